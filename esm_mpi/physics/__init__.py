@@ -1,0 +1,1 @@
+"""The planet, its level surfaces and their figure of equilibrium."""

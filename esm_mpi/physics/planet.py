@@ -1,0 +1,91 @@
+"""What is known of a planet's bulk and spin. All values are SI."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+
+G = 6.67430e-11
+
+# The largest omega^2 R^3 / GM accepted, R being the given radius. The solver's expansions in Legendre
+# polynomials stop converging on flatter bodies. Saturn has 0.158.
+MAX_ROTATION = 0.25
+
+
+@dataclass(frozen=True)
+class Period:
+    """A rotation period: exact, Gaussian (`sigma` > 0), or uniform within `bounds` around `value`."""
+
+    value: float
+    sigma: float = 0.0
+    bounds: tuple[float, float] | None = None
+
+    @property
+    def uncertain(self) -> bool:
+        return self.sigma > 0 or self.bounds is not None
+
+
+@dataclass(frozen=True)
+class WindTable:
+    """Eastward wind (m/s) against planetocentric latitude (radians, strictly increasing).
+
+    The wind is constant on cylinders, so the hemispheres are averaged where the table has both.
+    """
+
+    latitude: tuple[float, ...]
+    speed: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class WindPolynomial:
+    """Eastward wind sum_k coefficients[k] * (s / equatorial radius)^(2k + 1) in m/s, at s from the axis."""
+
+    coefficients: tuple[float, ...]
+
+
+@dataclass(frozen=True)
+class Atmosphere:
+    """Density against strictly increasing pressure, followed from the surface (1 bar) to `down_to`."""
+
+    pressure: tuple[float, ...]
+    density: tuple[float, ...]
+    down_to: float
+
+
+SURFACE_PRESSURE = 1e5  # Pa; where an atmosphere table starts to be followed
+
+
+@dataclass(frozen=True)
+class Planet:
+    """A planet. Exactly one of `equatorial_radius` and `mean_radius` is given; the other follows."""
+
+    name: str
+    mass: float
+    rotation_period: Period
+    reference_radius: float
+    equatorial_radius: float | None = None
+    mean_radius: float | None = None
+    winds: WindTable | WindPolynomial | None = None
+
+    @property
+    def given_radius(self) -> float:
+        radius = self.equatorial_radius or self.mean_radius
+        if radius is None:
+            raise ValueError("a planet needs an equatorial or a mean radius")
+        return radius
+
+    @property
+    def bulk_density(self) -> float:
+        """The mass over the volume of a sphere of the given radius."""
+        return self.mass / (4 / 3 * math.pi * self.given_radius**3)
+
+    def rotation_parameter(self, period: float) -> float:
+        """omega^2 R^3 / GM at the given radius."""
+        return (2 * math.pi / period) ** 2 * self.given_radius**3 / (G * self.mass)
+
+
+def level_radii(levels: int) -> Floats:
+    """The levels' mean radii over the planet's, surface first: 1, 1 - 1/N, ..., 1/N."""
+    return 1 - np.arange(levels, dtype=np.float64) / levels

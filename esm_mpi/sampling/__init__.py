@@ -1,0 +1,1 @@
+"""Priors and methods: a config and a run id give one run."""
