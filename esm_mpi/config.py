@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from esm_mpi.arrays import Floats
 from esm_mpi.physics.planet import Atmosphere, Planet
@@ -52,6 +53,11 @@ class Observations:
         sigma = np.array([measurement.sigma for measurement in self.measurements])
         wind_variance = [measurement.wind_sigma**2 for measurement in self.measurements]
         return correlation * np.outer(sigma, sigma) + np.diag(wind_variance)
+
+    def distance(self, values: ArrayLike) -> float:
+        """The Mahalanobis distance of a planet's values, given in the order of `names`."""
+        whitened = np.linalg.solve(np.linalg.cholesky(self.covariance), np.asarray(values) - self.values)
+        return float(np.linalg.norm(whitened))
 
 
 @dataclass(frozen=True)

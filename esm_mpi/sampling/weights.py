@@ -1,0 +1,61 @@
+"""How far a set of importance weights can be trusted."""
+
+import math
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+
+MIN_EFFECTIVE_SAMPLES = 200  # below this, a 2.5th percentile rests on fewer than five samples
+MAX_PARETO_K = 0.7  # above this, a weighted mean converges too slowly for its error to be estimated
+MIN_TAIL = 20
+
+
+def effective_sample_size(weights: Floats) -> float:
+    """(sum w)^2 / sum w^2, and 0 where no weight is positive."""
+    largest = np.max(weights, initial=0.0)
+    if largest <= 0:
+        return 0.0
+    scaled = weights / largest
+    return float(scaled.sum() ** 2 / np.square(scaled).sum())
+
+
+def pareto_k(weights: Floats) -> float:
+    """The shape of a generalised Pareto distribution fitted to the largest weights; NaN for too few.
+
+    The tail is the top 3 sqrt(n) of n positive weights, or a fifth if that is fewer (Vehtari et al. 2024),
+    and the fit is the posterior mean of Zhang & Stephens (2009). Moments of order 1 / k and up are infinite.
+    """
+    positive = weights[weights > 0]
+    count = int(min(positive.size / 5, 3 * math.sqrt(positive.size)))
+    if count < MIN_TAIL:
+        return math.nan
+    top = np.sort(np.partition(positive, -count - 1)[-count - 1 :]) / positive.max()
+    excess = top[1:] - top[0]
+    quartile = excess[count // 4]
+    if quartile <= 0:
+        return math.nan
+    points = 30 + int(math.sqrt(count))
+    rates = 1 / excess[-1] + (1 - np.sqrt(points / (np.arange(points) + 0.5))) / (3 * quartile)
+    shapes = np.log1p(-np.outer(rates, excess)).mean(axis=1)
+    log_likelihood = count * (np.log(-rates / shapes) - shapes - 1)
+    rate = np.average(rates, weights=np.exp(log_likelihood - log_likelihood.max()))
+    return float(np.log1p(-rate * excess).mean())
+
+
+def weight_warnings(weights: Floats) -> list[str]:
+    """A sentence for each reason not to rely on statistics made with these weights."""
+    warnings = []
+    size = effective_sample_size(weights)
+    if size < MIN_EFFECTIVE_SAMPLES:
+        warnings.append(
+            f"low effective sample size ({size:.0f}, under {MIN_EFFECTIVE_SAMPLES}): "
+            "the statistics are unreliable; sample more runs"
+        )
+    shape = pareto_k(weights)
+    if shape > MAX_PARETO_K:
+        warnings.append(
+            f"heavy tail of weights (Pareto k = {shape:.2f}, over {MAX_PARETO_K}): "
+            "a few runs dominate, and the statistics and their errors are unreliable"
+        )
+    return warnings
