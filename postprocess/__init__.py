@@ -1,0 +1,1 @@
+"""Statistics, figures and tables from the results of `esm_mpi`."""

@@ -1,0 +1,1 @@
+"""Figures for a journal, drawn from computed statistics."""

@@ -1,0 +1,101 @@
+"""The results that a command works on, each with its names, weights and health."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+from esm_mpi.errors import InputError
+from esm_mpi.runs import Status
+from esm_mpi.sampling.weights import effective_sample_size, weight_warnings
+from esm_mpi.storage import Result, find_results, open_result
+from postprocess import escape
+from postprocess.messages import NoSuccessfulRun, warn
+
+DEFAULT_FOLDER = Path("results")
+
+
+@dataclass(frozen=True)
+class Source:
+    result: Result
+    label: str  # plain text that tells it from the others: its file's stem, where that is enough
+    prefix: str  # safe and unique, for the names of the files made from it
+    weights: Floats  # of all runs, over the largest
+    statuses: dict[int, int]  # the number of runs with each status
+    warnings: tuple[str, ...]  # which every output built on it carries
+
+    @classmethod
+    def of(cls, result: Result, label: str, prefix: str) -> "Source":
+        weights = result.read("weight")
+        if not np.all(np.isfinite(weights) & (weights >= 0)):
+            raise InputError(f"{result.path}: dataset 'weight' is damaged: a value is negative or not finite")
+        codes, counts = np.unique(result.read("status"), return_counts=True)
+        statuses = dict(zip(codes.tolist(), counts.tolist(), strict=True))
+        warnings = []
+        if result.partial:
+            warnings.append(
+                f"partial campaign: {result.runs:,} of {result.config.sampling.runs:,} runs are done"
+            )
+        if weights.any():
+            weights = weights / weights.max()
+            warnings += weight_warnings(weights)
+        else:
+            warnings.append(f"no successful run among {result.runs:,}")
+        return cls(result, label, prefix, weights, statuses, tuple(warnings))
+
+    @property
+    def planet(self) -> str:
+        return self.result.config.planet.name
+
+    @property
+    def successful(self) -> int:
+        return self.statuses.get(Status.SUCCESS, 0)
+
+    @property
+    def effective_sample_size(self) -> float:
+        return float(effective_sample_size(self.weights)) if self.weights.any() else 0.0
+
+    def require_success(self) -> None:
+        if not self.weights.any():
+            raise NoSuccessfulRun(
+                f"{self.result.path}: no successful run among {self.result.runs:,}, so there is nothing to "
+                "take statistics of; `python -m postprocess summary` says how the runs ended"
+            )
+
+
+@contextmanager
+def open_sources(paths: Sequence[Path]) -> Iterator[list[Source]]:
+    """Open the named results, or all in results/ if none is named, and print their warnings."""
+    paths = [found for path in paths or [DEFAULT_FOLDER] for found in _results_at(path)]
+    labels = _labels(paths)
+    prefixes = escape.distinct(map(escape.file_name, labels))
+    with ExitStack() as stack:
+        results = [stack.enter_context(open_result(path)) for path in paths]
+        sources = list(map(Source.of, results, labels, prefixes))
+        for source in sources:
+            for warning in source.warnings:
+                warn(f"{source.result.path}: {warning}")
+        yield sources
+
+
+def _results_at(path: Path) -> list[Path]:
+    if path != DEFAULT_FOLDER and not path.is_dir():
+        return [path]
+    found = find_results(path) if path.is_dir() else []
+    if not found:
+        raise InputError(
+            f"no result in {path}/: name one, or make one with `python -m esm_mpi input/neptune.yaml`"
+        )
+    return found
+
+
+def _labels(paths: Sequence[Path]) -> list[str]:
+    stems = Counter(path.stem for path in paths)
+    return escape.distinct(
+        escape.plain(path.stem if stems[path.stem] == 1 else f"{path.resolve().parent.name}/{path.stem}")
+        for path in paths
+    )

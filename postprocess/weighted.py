@@ -1,0 +1,87 @@
+"""Statistics of weighted runs, with their Monte Carlo errors.
+
+Weights need not be normalised and may have any scale. Runs of weight 0 count for nothing, NaN or not.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from esm_mpi.arrays import Floats, Integers
+
+PERCENTS = (2.5, 16.0, 50.0, 84.0, 97.5)
+
+
+@dataclass(frozen=True)
+class Statistics:
+    """A quantity's distribution. The errors are NaN where one run has all the weight."""
+
+    mean: float
+    std: float
+    mean_error: float
+    percentiles: dict[float, float]  # by percent
+    percentile_errors: dict[float, float]
+
+
+def normalised(weights: ArrayLike) -> Floats:
+    """The weights over their sum, which must be positive."""
+    scaled = np.asarray(weights, dtype=np.float64) / np.max(weights)
+    return scaled / scaled.sum()
+
+
+def percentiles(values: ArrayLike, weights: ArrayLike, percents: ArrayLike = PERCENTS) -> Floats:
+    """For each percent, the least value with at least that share of the weight at or below it."""
+    values, weights = _sorted(values, weights)
+    return values[_positions(weights, np.asarray(percents) / 100)]
+
+
+def describe(values: ArrayLike, weights: ArrayLike) -> Statistics:
+    """The mean, spread and percentiles of a quantity.
+
+    A percentile's error is that of the share of weight below it, read back through the distribution
+    (Woodruff's interval).
+    """
+    values, weights = _sorted(values, weights)
+    # Measured from one of the values, a constant quantity has exactly that mean and no spread.
+    origin = values[np.argmax(weights)]
+    mean = float(origin + weights @ (values - origin))
+    shares = np.array(PERCENTS) / 100
+    positions = _positions(weights, shares)
+    errors = []
+    for share, position in zip(shares, positions, strict=True):
+        share_error = _error_of_mean((values <= values[position]) - share, weights)
+        if math.isnan(share_error):
+            errors.append(math.nan)
+        else:
+            low, high = values[_positions(weights, np.array([share - share_error, share + share_error]))]
+            errors.append(float(high - low) / 2)
+    return Statistics(
+        mean=mean,
+        std=math.sqrt(weights @ (values - mean) ** 2),
+        mean_error=_error_of_mean(values - mean, weights),
+        percentiles=dict(zip(PERCENTS, values[positions].tolist(), strict=True)),
+        percentile_errors=dict(zip(PERCENTS, errors, strict=True)),
+    )
+
+
+def _error_of_mean(deviations: Floats, weights: Floats) -> float:
+    """The standard error of a self-normalised weighted mean: sqrt(sum w^2 d^2), for sum w = 1.
+
+    That is the delta method for a ratio of two sums. Unlike std / sqrt(ESS), it holds where weights and
+    values are correlated. The divisor makes it the usual s / sqrt(n) for equal weights.
+    """
+    freedom = 1 - weights @ weights
+    return math.sqrt(np.sum((weights * deviations) ** 2) / freedom) if freedom > 1e-12 else math.nan
+
+
+def _sorted(values: ArrayLike, weights: ArrayLike) -> tuple[Floats, Floats]:
+    counted = np.asarray(weights) > 0
+    kept = np.asarray(values, dtype=np.float64)[counted]
+    order = np.argsort(kept)
+    return kept[order], normalised(np.asarray(weights)[counted][order])
+
+
+def _positions(weights: Floats, shares: Floats) -> Integers:
+    return np.minimum(np.searchsorted(np.cumsum(weights), shares), len(weights) - 1)
