@@ -1,0 +1,138 @@
+"""How many discontinuities an ensemble's profiles have, and where, from one pass over them."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from esm_mpi.arrays import Floats, Integers
+from esm_mpi.errors import InputError
+from postprocess.detectors import Detector
+
+# The published criteria, in kg/m3 per level of a profile of 1024 levels.
+_PUBLISHED_LEVELS = 1024
+_PUBLISHED_CRITERION = 100.0
+_PUBLISHED_CRITERIA = np.arange(50.0, 1001.0, 50.0)
+
+# The intensity of a single level is noisy, so its peak is that of a running mean over this much of r/R.
+SMOOTHING_WIDTH = 0.05
+
+
+@dataclass(frozen=True)
+class Discontinuities:
+    """Weighted statistics of the discontinuities. Criteria are in kg/m3 per level."""
+
+    detector: str
+    levels: int
+    criteria: Floats
+    mean: Floats  # of the number in a profile, for each of the criteria
+    mean_error: Floats
+    p95: Integers
+    criterion: float  # the one of the criteria that all that follows is for
+    count_probability: Floats  # of 0, 1, 2, ... discontinuities
+    # Means over all profiles at each increment; a profile with none located there counts as 0.
+    intensity: Floats  # kg/m3 per level
+    height: Floats  # kg/m3
+    width: Floats  # levels
+    steep_increment: Floats  # kg/m3; increments below the criterion count as 0
+
+    @property
+    def chosen(self) -> int:
+        """The position of `criterion` in `criteria`."""
+        return int(np.searchsorted(self.criteria, self.criterion))
+
+    @property
+    def radius(self) -> Floats:
+        """r/R at the middle of each increment, surface first."""
+        return 1 - (np.arange(self.levels - 1) + 0.5) / self.levels
+
+    def gradient_unit(self, mean_radius: float) -> float:
+        """1 kg/m3 per level in kg/m4."""
+        return self.levels / mean_radius
+
+    def smoothed(self, values: Floats) -> Floats:
+        """The running mean of one of the statistics by radius, over SMOOTHING_WIDTH."""
+        window = np.ones(2 * int(SMOOTHING_WIDTH * self.levels / 2) + 1)
+        return np.convolve(values, window, "same") / np.convolve(np.ones(len(values)), window, "same")
+
+    @property
+    def peak_radius(self) -> float | None:
+        """r/R where the smoothed intensity is highest, or None if no profile has a discontinuity."""
+        smoothed = self.smoothed(self.intensity)
+        if not smoothed.any():
+            return None
+        # A lone sharp feature gives a flat top; take the strongest level on it.
+        top = np.flatnonzero(smoothed >= smoothed.max() * (1 - 1e-12))
+        return float(self.radius[top[np.argmax(self.intensity[top])]])
+
+
+class DiscontinuityAccumulator:
+    """Takes the profiles block by block, in memory that does not grow with their number.
+
+    The criteria are the published ones, scaled to the same density gradients at any number of levels.
+    `criterion` (kg/m3 per level) chooses the one at which discontinuities are located, and joins them.
+    """
+
+    def __init__(self, levels: int, detector: str = "window", criterion: float | None = None) -> None:
+        scale = _PUBLISHED_LEVELS / levels
+        if criterion is None:
+            criterion = _PUBLISHED_CRITERION * scale
+        if not 0 < criterion < np.inf:
+            raise InputError(f"the criterion must be a positive number of kg/m3 per level, not {criterion:g}")
+        published = _PUBLISHED_CRITERIA * scale
+        self._criteria = np.union1d(published[~np.isclose(published, criterion)], [criterion])
+        self._chosen = int(np.searchsorted(self._criteria, criterion))
+        self._levels, self._name = levels, detector
+        self._detector = Detector(detector, levels, self._criteria)
+        self._largest_weight = 0.0  # all sums are of weights over this, so that their squares stay in range
+        self._by_radius = np.zeros((4, levels - 1))
+        self._by_count = np.zeros((len(self._criteria), levels))
+        self._squares_by_count = np.zeros_like(self._by_count)
+
+    def update(self, density: NDArray[Any], weight: Floats) -> None:
+        """Add profiles (rows, surface first). Those of weight 0 are skipped, whatever they hold."""
+        used = weight > 0
+        if not used.any():
+            return
+        if not used.all():
+            density, weight = density[used], weight[used]
+        self._rescale(float(weight.max()))
+        weight = np.asarray(weight, dtype=np.float64) / self._largest_weight
+        counts, sums = self._detector.scan(density, weight, self._chosen)
+        self._by_radius += sums
+        for c, count in enumerate(counts.T):
+            self._by_count[c] += np.bincount(count, weight, self._levels)
+            self._squares_by_count[c] += np.bincount(count, weight**2, self._levels)
+
+    def _rescale(self, largest: float) -> None:
+        if largest > self._largest_weight:
+            factor = self._largest_weight / largest
+            self._by_radius *= factor
+            self._by_count *= factor
+            self._squares_by_count *= factor**2
+            self._largest_weight = largest
+
+    def result(self) -> Discontinuities:
+        if self._largest_weight == 0:
+            raise InputError("no run succeeded, so there are no profiles to search for discontinuities")
+        total = self._by_count[0].sum()
+        probability = self._by_count / total
+        count = np.arange(self._levels)
+        mean = probability @ count
+        spread = (self._squares_by_count * (count - mean[:, np.newaxis]) ** 2).sum(axis=1)
+        intensity, height, width, steep_increment = self._by_radius / total
+        return Discontinuities(
+            detector=self._name,
+            levels=self._levels,
+            criteria=self._criteria,
+            mean=mean,
+            mean_error=np.sqrt(spread) / total,
+            p95=np.argmax(probability.cumsum(axis=1) >= 0.95 - 1e-12, axis=1),
+            criterion=float(self._criteria[self._chosen]),
+            count_probability=np.trim_zeros(probability[self._chosen], "b"),
+            intensity=intensity,
+            height=height,
+            width=width,
+            steep_increment=steep_increment,
+        )
