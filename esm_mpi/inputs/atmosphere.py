@@ -1,0 +1,57 @@
+"""The `atmosphere:` section: density against pressure, from 1 bar down."""
+
+import numpy as np
+
+from esm_mpi.inputs.columns import DENSITY_COLUMN, PRESSURE_COLUMN
+from esm_mpi.inputs.fields import Field
+from esm_mpi.inputs.table_field import check_kept_rows, read_table_field
+from esm_mpi.inputs.tables import Table
+from esm_mpi.inputs.units import PRESSURE
+from esm_mpi.physics.planet import SURFACE_PRESSURE, Atmosphere, Planet
+
+BAR = 1e5
+# An ideal gas at 1 bar, from hydrogen at 5000 K to carbon dioxide at 50 K.
+SURFACE_DENSITIES = (0.004, 12.0)
+# The first free level lies below down_to, so rows are kept to this multiple of it.
+KEPT_DEPTH = 3
+
+
+def read_atmosphere(section: Field, planet: Planet) -> Atmosphere:
+    section.section("table", "down_to", "columns")
+    down_to = section["down_to"].number(1.01 * SURFACE_PRESSURE, 1e12, PRESSURE)
+    table = read_table_field(section, (PRESSURE_COLUMN, DENSITY_COLUMN))
+    table.require("pressure", table["pressure"] >= 0, "must not be negative")
+    table = table.ordered_by("pressure")
+    _check_coverage(table, down_to, section)
+    first = np.searchsorted(table["pressure"], SURFACE_PRESSURE, side="right") - 1
+    last = np.searchsorted(table["pressure"], KEPT_DEPTH * down_to, side="right")
+    table = table.rows(slice(first, last + 1))
+    table.require("density", table["density"] > 0, "must be positive")
+    table.require("pressure", table["pressure"] > 0, "must be positive")
+    pressure, density = table.averaged_over_repeats("pressure", "density")
+    check_kept_rows(len(pressure), section)
+    at_surface, at_bottom = np.interp([SURFACE_PRESSURE, down_to], pressure, density)
+    if not SURFACE_DENSITIES[0] <= at_surface <= SURFACE_DENSITIES[1]:
+        raise section["table"].error(
+            f"has a density of {at_surface:.3g} kg/m3 at 1 bar, which no gas has there; check the units in "
+            "its header, or give them as in columns: pressure=1:bar,density=2:g/cm3",
+            section["columns"],
+        )
+    if at_bottom >= planet.bulk_density:
+        raise section["down_to"].error(
+            f"is too deep: the table has {at_bottom:.0f} kg/m3 there, above the planet's bulk density of "
+            f"{planet.bulk_density:.0f} kg/m3"
+        )
+    return Atmosphere(tuple(pressure.tolist()), tuple(density.tolist()), down_to)
+
+
+def _check_coverage(table: Table, down_to: float, section: Field) -> None:
+    top, bottom = table["pressure"][[0, -1]]
+    if top > SURFACE_PRESSURE or bottom < down_to:
+        cause = (
+            f"must cover 1 bar to down_to ({down_to / BAR:g} bar), but runs from {top / BAR:.6g} to "
+            f"{bottom / BAR:.6g} bar"
+        )
+        if not table.units["pressure"]:
+            cause += "; its pressures have no unit and were read as Pa (columns: pressure=1:bar gives one)"
+        raise section["table"].error(cause, section["down_to"], section["columns"])

@@ -1,0 +1,70 @@
+"""A user's own density profile, from a text table."""
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+from esm_mpi.errors import InputError
+from esm_mpi.inputs.columns import DENSITY_COLUMN, PRESSURE_COLUMN, RADIUS_COLUMN
+from esm_mpi.inputs.tables import read_table
+from esm_mpi.physics.planet import Planet
+
+# Published models miss the mass by a few parts in a thousand, through rounding or another radius.
+MASS_TOLERANCE = 0.02
+
+
+@dataclass(frozen=True)
+class Profile:
+    """A profile in SI units, surface first. A repeated radius is a jump in density."""
+
+    radius: Floats  # mean radius over the surface's
+    density: Floats
+    pressure: Floats | None = None
+
+    @property
+    def mean_density(self) -> float:
+        """With the density linear between rows, and constant inside the last."""
+        outer, inner = self.radius[:-1], self.radius[1:]
+        volumes = (outer + inner) * (outer**2 + inner**2) / 4  # the mean of r^3 across each step
+        return float(self.density[0] + np.diff(self.density) @ volumes)
+
+
+def read_profile(path: str | Path, columns: str | None = None) -> Profile:
+    """Read a table whose header, or `columns` ("radius=3,density=5:g/cm3"), names its columns."""
+    wanted = (RADIUS_COLUMN, DENSITY_COLUMN, replace(PRESSURE_COLUMN, optional=True))
+    table = read_table(Path(path), wanted, columns or "", option="--columns")
+    for name, values in table.columns.items():
+        table.require(name, values >= 0, "must not be negative")
+    table = table.ordered_by("radius")
+    if table["radius"][0] == table["radius"][-1]:
+        raise InputError(f"{path}: every row has the same radius; is this the right column?")
+    # Of two rows at one radius the lighter is the outer, even if sorting in a spreadsheet swapped them.
+    table = table.rows(
+        np.lexsort((table.columns.get("pressure", -table.lines), table["density"], -table["radius"]))
+    )
+    profile = Profile(table["radius"] / table["radius"][0], table["density"], table.columns.get("pressure"))
+    if not profile.mean_density > 0:
+        raise InputError(f"{path}: the density is zero throughout; is this the right column?")
+    for name in ("density", "pressure"):
+        if name in table.columns and table[name][-1] < table[name][0]:
+            raise InputError(
+                f"{path}: the {name} is lower at the centre (line {table.lines[-1]}) than at the surface "
+                f"(line {table.lines[0]}); check the columns, and that the radius is not a depth"
+            )
+    return profile
+
+
+def mass_warning(profile: Profile, planet: Planet, mean_radius: float) -> str | None:
+    """What to tell the user if the profile, at this mean radius, does not have the planet's mass."""
+    ratio = profile.mean_density * 4 / 3 * math.pi * mean_radius**3 / planet.mass
+    if abs(ratio - 1) <= MASS_TOLERANCE:
+        return None
+    fact = f"the table's mass is {ratio:.4g} times {planet.name}'s"
+    if 0.5 < ratio * 1e3 < 2:
+        return f"{fact}: its densities are probably in g/cm3; say so in its header or with --columns"
+    if 0.5 < ratio / 1e3 < 2:
+        return f"{fact}: its densities are probably in kg/m3, not g/cm3; mend its header or --columns"
+    return f"{fact}: check the density's column and unit, and that the table is this planet's and is whole"

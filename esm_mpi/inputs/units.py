@@ -1,0 +1,161 @@
+"""Units in their usual spellings (g/cm3, g cm^-3, g/cc, 10^3 kg/m³), converted to SI by pint."""
+
+import math
+import re
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from esm_mpi.inputs.numerals import NUMBER, parse_number, plain_signs
+from esm_mpi.inputs.text import quoted
+from esm_mpi.physics.planet import G
+
+
+@dataclass(frozen=True)
+class Dimension:
+    name: str
+    si: str
+    usual: tuple[str, ...] = ()  # what someone who leaves out the unit may have meant, likeliest first
+
+
+PURE = Dimension("pure number", "")
+MASS = Dimension("mass", "kg", ("M_earth", "g"))
+GM = Dimension("mass times G", "m3/s2", ("km3/s2", "cm3/s2"))
+LENGTH = Dimension("length", "m", ("km", "cm", "R_earth"))
+TIME = Dimension("time", "s", ("h", "day"))
+DENSITY = Dimension("density", "kg/m3", ("g/cm3",))
+PRESSURE = Dimension("pressure", "Pa", ("bar", "GPa", "Mbar", "dyn/cm2", "mbar"))
+SPEED = Dimension("speed", "m/s", ("cm/s",))
+ANGLE = Dimension("angle", "rad", ("deg",))
+
+# The nominal values of IAU 2015 Resolution B3; the radii are equatorial.
+_DEFINITIONS = (
+    f"earthmass = {3.986004e14 / G!r} kg",
+    f"jupitermass = {1.2668653e17 / G!r} kg",
+    "earthradius = 6378.1 km",
+    "jupiterradius = 71492 km",
+)
+_BODY = re.compile(
+    r"(?i)\b([mr])_?(e|earth|⊕|j|jup|jupiter)(?!\w)|\b(earth|jupiter)[ _]?(m|r)(?:ass|adi)[a-z]*"
+)
+# Spellings that pint does not know or takes for something else, in lower case.
+_SPELLINGS = {
+    **{unit.lower(): unit for unit in ("Pa", "hPa", "kPa", "GPa", "TPa", "bar", "kbar", "atm", "dyn")},
+    **{unit: unit for unit in ("kg", "g", "km", "cm", "m", "s", "h", "min", "deg", "rad", "cc")},
+    **{"gr": "g", "hr": "h", "hrs": "h", "d": "day", "°": "deg", "degrees": "deg", "ba": "barye"},
+}
+# Products written without a space. In "kgm-3" and "k_gm-3" the power is the last unit's alone.
+_RUN_TOGETHER = re.compile(r"(?i)\b(?:(k_?g|g)(c?m)|([ck]?m)(s)|(dyn)(cm))(?=\^?-[0-9])")
+_FACTOR = re.compile(
+    r"\s*(?P<operator>[/*.·⋅]?)\s*(?P<name>[A-Za-zµμ°]+)(?:\^?\(?(?P<power>[-+]?[1-9])\)?)?\s*"
+)
+_MAX_UNIT_LENGTH = 40
+
+
+def parse_quantity(text: str, dimension: Dimension) -> tuple[float, str]:
+    """The SI value of a text such as "25559 km", and its unit as written. Raises ValueError."""
+    text = plain_signs(text).strip()
+    if re.search(r"±|\+/?-", text):
+        raise ValueError(f"write {quoted(text)} as {{value: ..., sigma: ...}}")
+    match = NUMBER.match(text)
+    unit = text[match.end() :].strip() if match else ""
+    if match is None or re.match(r"[-+.,:^0-9]", unit) or (unit and dimension is PURE):
+        kind = "a number" if dimension is PURE else f"a number with at most a unit, such as {dimension.si}"
+        raise ValueError(f"{quoted(text)} is not {kind}")
+    return parse_number(match[0]) * unit_factor(unit, dimension), unit
+
+
+@cache
+def unit_factor(unit: str, dimension: Dimension) -> float:
+    """The SI value of one `unit`. No unit means SI. Raises ValueError."""
+    if unit in ("", dimension.si):
+        return 1.0
+    advice = f"use {', '.join((dimension.si, *dimension.usual[:2]))} or the like"
+    try:
+        quantity = _as_quantity(unit).to_root_units()
+    except (ValueError, ArithmeticError):
+        raise ValueError(f"unknown unit {quoted(unit)}: {advice}") from None
+    si = _as_quantity(dimension.si).to_root_units()
+    if quantity.units != si.units:
+        raise ValueError(f"{quoted(unit)} is not a unit of {dimension.name}: {advice}")
+    factor = quantity.magnitude / si.magnitude
+    # pint's chains of conversions leave g/cm3 at 999.9999999999999, yet equal inputs must compare equal.
+    return float(f"{factor:.14g}") if dimension is not ANGLE else float(factor)
+
+
+def likely_unit(value: float, dimension: Dimension, low: float, high: float) -> str | None:
+    """The usual unit, if there is one, in which a bare number would lie between two SI values."""
+    return next(
+        (unit for unit in dimension.usual if low <= value * unit_factor(unit, dimension) <= high), None
+    )
+
+
+def _as_quantity(unit: str) -> Any:
+    """pint's reading of a unit. It is given single names only, so it never evaluates a user's expression."""
+    if len(unit) > _MAX_UNIT_LENGTH:
+        raise ValueError(unit)
+    scale, text = _split_scale(_respell(unit))
+    quantity = _registry().Quantity(scale)
+    position = 0
+    while position < len(text):
+        match = _FACTOR.match(text, position)
+        if match is None:
+            raise ValueError(unit)
+        power = int(match["power"] or 1) * (-1 if match["operator"] == "/" else 1)
+        quantity = quantity * _named_unit(match["name"]) ** power
+        position = match.end()
+    return quantity
+
+
+def _respell(unit: str) -> str:
+    text = re.sub(r"\\(?:mathrm|rm|text)|[${}]", "", plain_signs(unit))
+    text = re.sub(r"\\[,; ]|~", " ", text).replace("**", "^").strip()
+    if text[:1] in ("[", "(") and text[-1:] in ("]", ")"):
+        text = text[1:-1]
+    text = _BODY.sub(_body_unit, text)
+    text = _RUN_TOGETHER.sub(lambda match: " ".join(filter(None, match.groups())).replace("_", ""), text)
+    text = re.sub(r"(?i)^gm(?= ?/| c)", "g", text)
+    text = re.sub(r"(?i)[ _]per[ _]", "/", text)
+    # In a column's name an underscore stands for the stroke: g_cm3, m_s.
+    return re.sub(r"_(?=[A-Za-z]+[0-9]?$)", "/", text).replace("_", " ")
+
+
+def _body_unit(match: re.Match[str]) -> str:
+    body = "jupiter" if (match[2] or match[3])[0] in "jJ" else "earth"
+    return body + ("mass" if (match[1] or match[4]) in "mM" else "radius")
+
+
+def _split_scale(text: str) -> tuple[float, str]:
+    """A unit's leading factor, as in "10^3 kg/m3" or "1e9 Pa", and the rest."""
+    if match := re.match(r"[x×]? ?10\^([-+]?[0-9]{1,2})", text):
+        return 10.0 ** int(match[1]), text[match.end() :]
+    if match := NUMBER.match(text):
+        scale = parse_number(match[0])
+        if not 0 < scale < math.inf:
+            raise ValueError(text)
+        return scale, text[match.end() :]
+    return 1.0, text
+
+
+def _named_unit(name: str) -> Any:
+    from pint import PintError
+
+    if name.lower() in ("mbar", "mbars") and not name.isupper():
+        name = name[0] + "bar"  # the first letter tells mega from milli
+    try:
+        unit = _registry().Unit(_registry().get_name(_SPELLINGS.get(name.lower(), name)))
+        return 1.0 * unit * 1.0
+    except PintError:
+        if len(name) > 4 and name.istitle():  # "Hours"
+            return _named_unit(name.lower())
+        raise ValueError(name) from None
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    registry: Any = pint.UnitRegistry()
+    for definition in _DEFINITIONS:
+        registry.define(definition)
+    return registry

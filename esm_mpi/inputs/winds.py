@@ -1,0 +1,84 @@
+"""The `winds:` section: zonal winds that are constant on cylinders."""
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+from esm_mpi.inputs.columns import LATITUDE_COLUMN, SPEED_COLUMN
+from esm_mpi.inputs.fields import Field
+from esm_mpi.inputs.planet import check_spin
+from esm_mpi.inputs.table_field import check_kept_rows, read_table_field
+from esm_mpi.inputs.tables import Table
+from esm_mpi.inputs.units import SPEED
+from esm_mpi.physics.planet import Planet, WindPolynomial, WindTable
+
+LATITUDES = ("planetocentric", "planetographic")
+MAX_SPEED = 5000.0  # m/s, ten times the fastest wind in the solar system
+MAX_COEFFICIENTS = 32
+
+
+def read_winds(section: Field, planet: Planet, j2: float) -> WindTable | WindPolynomial:
+    section.section("table", "columns", "latitude", "polynomial")
+    source = section.one_of("table", "polynomial")
+    winds: WindTable | WindPolynomial
+    if section["table"]:
+        winds = _read_table(section, planet, j2)
+        speed = np.array(winds.speed)
+    else:
+        winds = _read_polynomial(section)
+        distance = np.linspace(0, 1, 201)
+        speed = distance * np.polynomial.polynomial.polyval(distance**2, winds.coefficients)
+    if np.abs(speed).max() > MAX_SPEED:
+        raise source.error(
+            f"gives a wind of {np.abs(speed).max():.4g} m/s, and the limit is {MAX_SPEED:g} m/s; check the "
+            "unit, and that the planet's own rotation is not included"
+        )
+    check_spin(planet, source, extra_spin=max(speed.max(), 0) / planet.given_radius)
+    return winds
+
+
+def _read_polynomial(section: Field) -> WindPolynomial:
+    for key in ("columns", "latitude"):
+        if section[key]:
+            raise section[key].error("belongs to a table, not to a polynomial", section["polynomial"])
+    items = section["polynomial"].items()
+    if not 1 <= len(items) <= MAX_COEFFICIENTS:
+        raise section["polynomial"].error(f"must have 1 to {MAX_COEFFICIENTS} coefficients")
+    return WindPolynomial(tuple(item.number(-1e15, 1e15, SPEED) for item in items))
+
+
+def _read_table(section: Field, planet: Planet, j2: float) -> WindTable:
+    kind = section["latitude"].choice(LATITUDES)
+    table = read_table_field(section, (LATITUDE_COLUMN, SPEED_COLUMN))
+    other = LATITUDES[1 - LATITUDES.index(kind)]
+    if other.removeprefix("planeto") in table.titles.get("latitude", "").lower():
+        raise section["latitude"].error(f"is {kind}, but the table's header says {other}")
+    if not section["table"].is_section and not table.units["latitude"]:
+        table = _in_degrees(table, section)
+    table.require(
+        "latitude",
+        np.abs(table["latitude"]) <= np.pi / 2 + 1e-4,
+        "must be within 90 deg of the equator (a bare number in the input itself is in radians)",
+    )
+    table = table.with_column("latitude", np.clip(table["latitude"], -np.pi / 2, np.pi / 2))
+    if kind == "planetographic":
+        table = table.with_column("latitude", _planetocentric(table["latitude"], planet, j2))
+    latitude, speed = table.averaged_over_repeats("latitude", "speed")
+    check_kept_rows(len(latitude), section)
+    return WindTable(tuple(latitude.tolist()), tuple(speed.tolist()))
+
+
+def _in_degrees(table: Table, section: Field) -> Table:
+    """A file's latitudes without a unit are in degrees, unless they could be radians."""
+    if np.abs(table["latitude"]).max() <= np.pi:
+        raise section["table"].error(
+            "its latitudes have no unit and may be degrees or radians; give one in the header, or as in "
+            "columns: latitude=1:rad,speed=2"
+        )
+    return table.with_column("latitude", np.radians(table["latitude"]))
+
+
+def _planetocentric(planetographic: Floats, planet: Planet, j2: float) -> Floats:
+    """Latitudes on an ellipsoid with the first-order flattening (3 J2 + q) / 2."""
+    j2_at_surface = j2 * (planet.reference_radius / planet.given_radius) ** 2
+    flattening = (3 * j2_at_surface + planet.rotation_parameter(planet.rotation_period.value)) / 2
+    return np.arctan2((1 - flattening) ** 2 * np.sin(planetographic), np.cos(planetographic))

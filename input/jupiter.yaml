@@ -1,0 +1,26 @@
+# Jupiter, from Juno's J2 to J6, with errors widened to allow for its winds.
+
+planet:
+  name: Jupiter
+  gm: 126686534.1 km3/s2
+  equatorial_radius: 71492 km      # at 1 bar
+  rotation_period: 35729.704 s     # System III
+
+gravity:                           # Iess et al. 2018, whose formal errors are 0.014, 0.004 and 0.009 (e-6)
+  reference_radius: 71492 km
+  J2: {value: 14696.572e-6, sigma: 0.354e-6}
+  J4: {value: -586.609e-6, sigma: 0.083e-6}
+  J6: {value: 34.198e-6, sigma: 0.076e-6}
+  # Also measured, likewise with errors that allow for winds:
+  # J8: {value: -2.426e-6, sigma: 0.062e-6}
+  # J10: {value: 0.172e-6, sigma: 0.042e-6}
+
+profile:                           # optional; these are the defaults
+  levels: 1024
+  max_density: 20000 kg/m3
+  prior: subdivision               # or stationary, dirichlet
+
+sampling:                          # likewise
+  method: newton
+  runs: 20000
+  seed: 1
