@@ -71,7 +71,7 @@ class Bands:
         """An array of percents x levels."""
         shares = np.atleast_1d(np.asarray(percents, dtype=np.float64)) / 100
         found = np.full((len(shares), self.levels), np.nan)
-        for level in np.flatnonzero(self.weight):
+        for level in np.flatnonzero(self.weight).tolist():
             edges, below = self._distribution(level)
             upper = np.clip(np.searchsorted(below, shares), 1, len(below) - 1)
             within = below[upper] - below[upper - 1]
@@ -81,14 +81,14 @@ class Bands:
             found[:, level] = edges[upper - 1] + fraction * (edges[upper] - edges[upper - 1])
         return found
 
-    def share_below(self, values: ArrayLike) -> Floats:
-        """The share of the weight below each of levels x any number of values; one row serves all levels."""
-        points = np.atleast_2d(np.asarray(values, dtype=np.float64))
-        points = np.broadcast_to(points, (self.levels, points.shape[1]))
+    def share_below(self, values: Floats, levels: Integers | None = None) -> Floats:
+        """The share of the weight below each value, for levels x values; a single row serves all levels."""
+        levels = np.arange(self.levels) if levels is None else levels
+        points = np.broadcast_to(values, (len(levels), values.shape[-1]))
         found = np.full(points.shape, np.nan)
-        for level in np.flatnonzero(self.weight):
-            found[level] = np.interp(points[level], *self._distribution(level))
-            found[level, points[level] <= self._least[level]] = 0
+        for row in np.flatnonzero(self.weight[levels]):
+            edges, below = self._distribution(levels[row])
+            found[row] = np.where(points[row] <= edges[0], 0, np.interp(points[row], edges, below))
         return found
 
     def _add(self, group: slice, values: NDArray[np.float32], weights: Floats) -> None:

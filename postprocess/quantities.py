@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 from esm_mpi.config import Config
-from esm_mpi.physics.quantities import QUANTITIES, SCALARS, Quantity, degree_of
+from esm_mpi.physics.quantities import MOMENTS, QUANTITIES, SCALARS, Quantity
 
 CENTRAL = {
     "density": Quantity("central_density", "kg/m3", "central density", r"\rho_\mathrm{c}"),
     "pressure": Quantity("central_pressure", "Pa", "central pressure", r"P_\mathrm{c}"),
 }
 ALL_QUANTITIES = {**{quantity.name: quantity for quantity in CENTRAL.values()}, **QUANTITIES}
+MOMENT_NAMES = tuple(moment.name for moment in MOMENTS)
 
 
 @dataclass(frozen=True)
@@ -32,7 +33,7 @@ _MILLIONTHS = Unit(1e-6, "1e-6", "$10^{-6}$")
 
 
 def display_unit(name: str) -> Unit:
-    if name in QUANTITIES and degree_of(name):
+    if name in MOMENT_NAMES:
         return _MILLIONTHS
     units = ALL_QUANTITIES[name].units
     return _UNITS.get(units, Unit(1, units, units))
@@ -50,3 +51,9 @@ def free_scalars(config: Config) -> list[str]:
         "mean_radius": config.planet.mean_radius is not None,
     }
     return [scalar.name for scalar in SCALARS if not fixed.get(scalar.name)]
+
+
+def heading(name: str, suffix: str = "") -> str:
+    """The heading of a column of SI values."""
+    units = ALL_QUANTITIES[name].units
+    return " ".join(filter(None, [name, suffix, "" if units == "1" else f"[{units}]"]))

@@ -1,24 +1,27 @@
-"""Each run's value of each quantity."""
+"""Each run's value of each quantity, failed runs included."""
 
 from collections.abc import Mapping
 
-from esm_mpi.arrays import Floats
 from esm_mpi.storage import Result
+
+from esm_mpi.arrays import Floats
 from postprocess.quantities import CENTRAL, free_scalars
 
 
 def read_samples(result: Result, central: Mapping[str, Floats] | None = None) -> dict[str, Floats]:
-    """One value per run, failed ones included, for each quantity that the result has and its input leaves free.
+    """All quantities. `central` holds each profile's innermost level, where the caller has read it."""
+    samples = {
+        quantity.name: central[dataset] if central else result.column(dataset, -1)
+        for dataset, quantity in CENTRAL.items()
+        if result.has(dataset)
+    }
+    return samples | read_scalars(result)
 
-    `central` holds the innermost level of each profile dataset, where the caller has read them already.
-    """
-    samples = {}
-    for dataset, quantity in CENTRAL.items():
-        if result.has(dataset):
-            innermost = len(result.radius) - 1
-            samples[quantity.name] = central[dataset] if central else result.column(dataset, innermost)
-    samples.update({name: result.read(name) for name in free_scalars(result.config) if result.has(name)})
+
+def read_scalars(result: Result) -> dict[str, Floats]:
+    """The quantities that need no pass over the profiles, less those that the input fixes."""
+    samples = {name: result.read(name) for name in free_scalars(result.config) if result.has(name)}
     if result.has("J"):
         moments = result.read("J")
-        samples.update({f"J{degree}": moments[:, index] for index, degree in enumerate(result.degree)})
+        samples |= {f"J{degree}": moments[:, index] for index, degree in enumerate(result.degree)}
     return samples

@@ -5,14 +5,16 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
+from esm_mpi.storage import Result, find_results, open_result
+from numpy.typing import NDArray
 
 from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.runs import Status
 from esm_mpi.sampling.weights import effective_sample_size, weight_warnings
-from esm_mpi.storage import Result, find_results, open_result
 from postprocess import escape
 from postprocess.messages import NoSuccessfulRun, warn
 
@@ -32,7 +34,7 @@ class Source:
     def of(cls, result: Result, label: str, prefix: str) -> "Source":
         weights = result.read("weight")
         if not np.all(np.isfinite(weights) & (weights >= 0)):
-            raise InputError(f"{result.path}: dataset 'weight' is damaged: a value is negative or not finite")
+            raise InputError(f"{result.path}: is damaged: a weight is negative or not finite")
         codes, counts = np.unique(result.read("status"), return_counts=True)
         statuses = dict(zip(codes.tolist(), counts.tolist(), strict=True))
         warnings = []
@@ -57,7 +59,7 @@ class Source:
 
     @property
     def effective_sample_size(self) -> float:
-        return float(effective_sample_size(self.weights)) if self.weights.any() else 0.0
+        return effective_sample_size(self.weights)
 
     def require_success(self) -> None:
         if not self.weights.any():
@@ -65,6 +67,24 @@ class Source:
                 f"{self.result.path}: no successful run among {self.result.runs:,}, so there is nothing to "
                 "take statistics of; `python -m postprocess summary` says how the runs ended"
             )
+
+    def require_sound(self, name: str, values: NDArray[Any]) -> None:
+        """Refuse values of successful runs that no sampler writes, which would spoil every statistic."""
+        if not np.isfinite(values).all():
+            raise InputError(f"{self.result.path}: is damaged: a successful run's {name} is not finite")
+
+
+def with_success(sources: Sequence[Source]) -> list[Source]:
+    """Those with a successful run, so that one without does not hold up the rest. There must be one."""
+    usable = [source for source in sources if source.weights.any()]
+    if not usable:
+        sources[0].require_success()
+    return usable
+
+
+def exit_status(sources: Sequence[Source]) -> int:
+    """That of a command that did what it could: 1 if a result has no successful run."""
+    return 0 if all(source.weights.any() for source in sources) else 1
 
 
 @contextmanager

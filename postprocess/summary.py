@@ -64,7 +64,7 @@ class Summary:
             ("max_density respected", self.max_density_respected * result.runs),
             ("effective sample size", source.effective_sample_size),
         ]
-        rows = [(name, count, 100 * count / result.runs if result.runs else None) for name, count in counts]
+        rows = [(name, count, 100 * count / result.runs) for name, count in counts]
         notes = []
         if math.isfinite(self.pareto_k):
             notes.append(f"Pareto k of the weights' tail: {self.pareto_k:.2f}.")
@@ -89,7 +89,7 @@ class Summary:
                 statistics.std,
                 *statistics.percentiles.values(),
             )
-            spec = _format(statistics, unit.size)
+            spec = number_format(statistics, unit.size)
             rows.append((name, unit.text, *(Rounded(number / unit.size, spec) for number in numbers)))
         headings = ["quantity", "unit", "mean", "error", "std", *(f"{percent:g} %" for percent in PERCENTS)]
         return Table(
@@ -98,7 +98,7 @@ class Summary:
             [Column(heading) for heading in headings],
             rows,
             (
-                "The error is the Monte Carlo error of the mean. Gravity moments are at the reference radius, "
+                "The error is the mean's Monte Carlo error. Gravity moments are at the reference radius, "
                 f"{self.source.result.config.planet.reference_radius / 1e3:g} km.",
             ),
             self.source.warnings,
@@ -112,15 +112,17 @@ def summarise(source: Source, samples: Mapping[str, Floats] | None = None) -> Su
     tail = respected = math.nan
     if source.weights.any():
         samples = read_samples(result) if samples is None else samples
-        quantities = {name: describe(values, source.weights) for name, values in samples.items()}
-        tail = float(pareto_k(source.weights))
-    if result.runs and result.has("max_density_respected"):
+        for name, values in samples.items():
+            source.require_sound(name, values[source.weights > 0])
+            quantities[name] = describe(values, source.weights)
+        tail = pareto_k(source.weights)
+    if result.has("max_density_respected"):
         respected = float(result.read("max_density_respected").mean())
     used = (*CENTRAL, "J", *(scalar.name for scalar in SCALARS), "max_density_respected")
     return Summary(source, respected, tail, quantities, tuple(name for name in used if not result.has(name)))
 
 
-def _format(statistics: Statistics, unit: float) -> str:
+def number_format(statistics: Statistics, unit: float) -> str:
     """Decimals down to the first digit of the mean's error, or six digits in all where it has none."""
     if statistics.mean_error > 1e-12 * abs(statistics.mean):
         return f".{max(0, -math.floor(math.log10(statistics.mean_error / unit)))}f"

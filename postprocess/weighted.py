@@ -66,6 +66,17 @@ def describe(values: ArrayLike, weights: ArrayLike) -> Statistics:
     )
 
 
+def resample(weights: Floats, count: int, generator: np.random.Generator) -> Integers:
+    """The rows of an equally weighted sample, in random order.
+
+    Systematic resampling: a run is taken its expected number of times, rounded up or down, so it is
+    repeated only where it has more than 1 / count of the weight.
+    """
+    rows = generator.permutation(np.flatnonzero(weights))
+    shares = (generator.random() + np.arange(count)) / count
+    return generator.permutation(rows[_positions(normalised(weights[rows]), shares)])
+
+
 def _error_of_mean(deviations: Floats, weights: Floats) -> float:
     """The standard error of a self-normalised weighted mean: sqrt(sum w^2 d^2), for sum w = 1.
 

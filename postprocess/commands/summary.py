@@ -23,7 +23,7 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             for summary in summaries:
                 for name in summary.missing:
-                    warn(f"{summary.source.result.path}: no dataset '{name}', so what needs it is left out")
+                    warn(f"{summary.source.result.path}: no dataset {name}, so what needs it is left out")
             print_json([summary.as_json() for summary in summaries])
             return 0
         tables = []

@@ -1,21 +1,25 @@
 """What all figures share: sizes, colours, fonts, and how they are saved."""
 
 import io
+import math
 import textwrap
 import warnings
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, Self
 
 import matplotlib.style
+import numpy as np
 from cycler import cycler
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from matplotlib.ticker import MultipleLocator
 
+from esm_mpi.arrays import Floats, Integers
 from postprocess.escape import plot_label
 from postprocess.files import make_folder, write_file
 from postprocess.messages import warn
@@ -32,7 +36,9 @@ LINE_STYLES = ("-", "--", "-.", ":", (0, (5, 1, 1, 1, 1, 1)))
 
 RADIUS_LABEL = r"Mean radius $r/R$"
 DENSITY_LABEL = r"Density $\rho$ (kg m$^{-3}$)"
+PRESSURE_LABEL = "Pressure $P$ (GPa)"
 
+MAX_DRAWN_LEVELS = 1024  # more than a printed figure resolves
 _WARNING_POINTS = 6.5
 
 _SETTINGS: dict[Any, Any] = {
@@ -145,6 +151,25 @@ def radius_axis(axes: Axes) -> None:
     axes.xaxis.set_minor_locator(MultipleLocator(0.05))
 
 
+def drawn_levels(radius: Floats) -> Integers:
+    """Evenly spaced levels, few enough to keep a PDF small."""
+    return np.arange(0, len(radius), math.ceil(len(radius) / MAX_DRAWN_LEVELS))
+
+
+def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:
+    """A legend of users' labels, as plain text, under a figure that grows to hold it."""
+    if not entries:
+        return
+    width, height = figure.get_size_inches()
+    longest = max(len(label) for _, label in entries)
+    columns = int(np.clip(width * MM_PER_INCH // (14 + 1.4 * longest), 1, len(entries)))
+    labels = [wrapped(label, width * MM_PER_INCH, 8) for _, label in entries]
+    handles = [handle for handle, _ in entries]
+    legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=2.6)
+    with _brief_font_warnings(None):
+        figure.set_size_inches(width, height + legend.get_window_extent().height / figure.dpi)
+
+
 @journal_style()
 def _stamp(figure: Figure, messages: tuple[str, ...]) -> None:
     width, height = figure.get_size_inches()
@@ -166,13 +191,13 @@ def _stamp_inches(lines: str) -> float:
 
 
 @contextmanager
-def _brief_font_warnings(name: str) -> Iterator[None]:
-    """Turn matplotlib's warning for each letter that it cannot draw into one line."""
+def _brief_font_warnings(name: str | None) -> Iterator[None]:
+    """Turn matplotlib's warning for each letter that it cannot draw into one line, or none without a name."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.filterwarnings("always", message="Glyph .* missing")
         yield
     others = [warning for warning in caught if not str(warning.message).startswith("Glyph")]
-    if len(others) < len(caught):
+    if name and len(others) < len(caught):
         warn(f"figure {name}: the font lacks some letters of a name or label")
     for warning in others:
         warnings.warn(warning.message, stacklevel=1)
