@@ -1,9 +1,118 @@
-"""Where compiled kernels are kept between runs."""
+"""Where compiled kernels are kept between runs.
 
+numba's own cache does not see a change in a helper from another file, shares one index between processes
+and CPU types, and fails where it cannot write. Here each kernel is one checksummed file, in a folder named
+by all that its machine code depends on. A file that is missing or damaged only costs a compilation.
+"""
+
+import contextlib
+import functools
+import hashlib
+import os
+import pickle
+import secrets
+import sys
+import tempfile
+from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
+
+import llvmlite
+import numba
+import numpy as np
+from numba.core.caching import NullCache
+from numba.core.compiler import CompileResult
+from numba.core.serialize import dumps
+
+PACKAGE = Path(__file__).parent
+# Kernels may call functions and freeze constants from any of these.
+SHARED_SOURCES = ("physics/**/*.py", "sampling/**/*.py", "compiled.py", "config.py", "runs.py")
+COMPILER_SETTINGS = ("OPT", "BOUNDSCHECK", "LOOP_VECTORIZE", "SLP_VECTORIZE", "ENABLE_AVX", "USING_SVML")
+DIGEST_BYTES = hashlib.sha256().digest_size
 
 
 def cached(dispatcher: Any) -> Any:
-    """Keep the machine code of a numba function on disk."""
-    dispatcher.enable_caching()
+    """Keep the machine code of a numba function on disk. A closure's is not kept."""
+    function = getattr(dispatcher, "py_func", None)  # a plain function under NUMBA_DISABLE_JIT
+    if function is not None and function.__closure__ is None:
+        with contextlib.suppress(OSError):  # without a source file, a change could not be seen
+            dispatcher._cache = _KernelCache(function)
     return dispatcher
+
+
+class _KernelCache(NullCache):
+    def __init__(self, function: Any) -> None:
+        # The sources are read now: by the time of the first call they may have been edited.
+        self._sources = _shared_sources_digest(), _file_digest(Path(function.__code__.co_filename))
+        self._name = function.__name__
+        self._identity = function.__module__, function.__qualname__, function.__code__.co_firstlineno
+
+    def load_overload(self, signature: Any, context: Any) -> Any:
+        context.refresh()
+        for root in _roots():
+            try:
+                contents = (root / self._path(signature, context.codegen())).read_bytes()
+            except OSError:
+                continue
+            digest, payload = contents[:DIGEST_BYTES], contents[DIGEST_BYTES:]
+            if hashlib.sha256(payload).digest() == digest:
+                return CompileResult._rebuild(context, *pickle.loads(payload))
+        return None
+
+    def save_overload(self, signature: Any, compiled: Any) -> None:
+        if compiled.lifted or compiled.library.has_dynamic_globals:
+            return  # it holds addresses of this process
+        payload = dumps(compiled._reduce())
+        contents = hashlib.sha256(payload).digest() + payload
+        for root in _roots():
+            with contextlib.suppress(OSError):
+                _replace(root / self._path(signature, compiled.codegen), contents)
+                return
+
+    def _path(self, signature: Any, codegen: Any) -> Path:
+        versions = numba.__version__, llvmlite.__version__, np.__version__, sys.version_info
+        settings = [str(getattr(numba.config, name, None)) for name in COMPILER_SETTINGS]
+        folder = _short_digest(self._sources, versions, settings, codegen.magic_tuple())  # the last: the CPU
+        return Path(folder, f"{self._name}-{_short_digest(self._identity, str(signature))}")
+
+
+def _roots() -> Iterator[Path]:
+    """The folders to try, best first."""
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "esm-mpi")
+    else:
+        with contextlib.suppress(RuntimeError):  # there is no home
+            yield Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache", "esm-mpi")
+    try:
+        temporary = Path(tempfile.gettempdir(), f"esm-mpi-{os.getuid()}")
+        if not temporary.exists():
+            temporary.mkdir(mode=0o700, exist_ok=True)
+        status = temporary.lstat()
+    except OSError:
+        return
+    if status.st_uid == os.getuid() and not status.st_mode & 0o077:  # code is loaded from it
+        yield temporary
+
+
+def _replace(path: Path, contents: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(secrets.token_hex(8))
+    try:
+        draft.write_bytes(contents)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+@functools.cache
+def _shared_sources_digest() -> str:
+    paths = sorted(path for pattern in SHARED_SOURCES for path in PACKAGE.glob(pattern))
+    return _short_digest([(path.name, _file_digest(path)) for path in paths])
+
+
+def _file_digest(path: Path) -> str:
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+def _short_digest(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:20]

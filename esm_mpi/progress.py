@@ -1,0 +1,67 @@
+"""Progress on standard error: a bar on a terminal, and timed lines in a log."""
+
+import sys
+import time
+from typing import Any, Self
+
+FIRST_LINE_SECONDS = 5.0
+MAX_LINE_SECONDS = 60.0
+
+
+def format_duration(seconds: float) -> str:
+    """Such as "4.2 s", "3 min 05 s" or "11 h 50 min"."""
+    if seconds < 59.95:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    if minutes < 60:
+        return f"{minutes} min {rest:02d} s"
+    return f"{minutes // 60} h {minutes % 60:02d} min"
+
+
+class Progress:
+    """Counts up to `total` from `done`. Work that ends quickly shows nothing."""
+
+    def __init__(self, total: int, label: str, unit: str = "runs", done: int = 0) -> None:
+        self._total, self._label, self._unit = total, label, unit
+        self._done = self._done_before = done
+        self._started = time.monotonic()
+        self._next_line = FIRST_LINE_SECONDS
+        self._bar: Any = None
+
+    def __enter__(self) -> Self:
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+
+            tqdm.monitor_interval = 0  # no background thread
+            self._bar = tqdm(
+                total=self._total,
+                initial=self._done,
+                desc=self._label,
+                unit=f" {self._unit}",
+                delay=0.5,
+                leave=False,
+                dynamic_ncols=True,
+                miniters=1,
+            )
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        if self._bar is not None:
+            self._bar.close()
+
+    def advance(self, count: int, note: str = "") -> None:
+        self._done += count
+        if self._bar is not None:
+            self._bar.set_postfix_str(note, refresh=False)
+            self._bar.update(count)
+            return
+        elapsed = time.monotonic() - self._started
+        if elapsed >= self._next_line and self._done_before < self._done < self._total:
+            self._next_line = elapsed + min(elapsed, MAX_LINE_SECONDS)
+            print(self._line(elapsed, note), file=sys.stderr, flush=True)
+
+    def _line(self, elapsed: float, note: str) -> str:
+        left = elapsed * (self._total - self._done) / (self._done - self._done_before)
+        count = f"{self._done:,} of {self._total:,} {self._unit} ({self._done / self._total:.0%})"
+        parts = filter(None, [count, note, f"{format_duration(left)} left"])
+        return f"[{time.strftime('%H:%M:%S')}] {self._label}: {', '.join(parts)}"

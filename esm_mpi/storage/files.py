@@ -1,0 +1,46 @@
+"""Names of the files beside an output, and writing one so that it is whole or absent."""
+
+import contextlib
+import os
+import secrets
+from collections.abc import Iterator
+from pathlib import Path
+
+FOLDER_SUFFIX = ".shards"
+SHARD_SUFFIX = ".shard"
+DRAFT_SUFFIX = ".draft"
+
+
+def shard_folder(output: Path) -> Path:
+    return output.with_name(output.name + FOLDER_SUFFIX)
+
+
+def shard_paths(output: Path) -> list[Path]:
+    return sorted(shard_folder(output).glob(f"*{SHARD_SUFFIX}"))
+
+
+@contextlib.contextmanager
+def draft_in(folder: Path) -> Iterator[Path]:
+    """A name that no other process uses. Whatever is not published under it is removed."""
+    draft = folder / (secrets.token_hex(8) + DRAFT_SUFFIX)
+    try:
+        yield draft
+    finally:
+        with contextlib.suppress(OSError):
+            draft.unlink()
+
+
+def publish(draft: Path, path: Path) -> None:
+    """Give a finished draft its name, in a way that survives a power cut."""
+    _sync(draft)
+    draft.replace(path)
+    with contextlib.suppress(OSError):  # some network file systems cannot sync a folder
+        _sync(path.parent)
+
+
+def _sync(path: Path) -> None:
+    descriptor = os.open(path, os.O_RDONLY)
+    try:
+        os.fsync(descriptor)
+    finally:
+        os.close(descriptor)

@@ -1,0 +1,119 @@
+"""Reading a finished result file, and refusing what is not one."""
+
+import contextlib
+import dataclasses
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+from esm_mpi.errors import InputError
+from esm_mpi.runs import DATASETS
+from esm_mpi.storage.record import Record, check_format_version
+from esm_mpi.storage.source import Layout, Source
+
+# The exceptions into which h5py turns the library's complaints.
+HDF5_ERRORS = (OSError, RuntimeError, KeyError, ValueError, TypeError)
+
+
+@dataclass(frozen=True)
+class FinishedFile(Source):
+    attributes: dict[str, Any]
+
+    def blocks(self, name: str, ids: range) -> Iterator[NDArray[Any]]:
+        with _reading(self.path) as file:
+            dataset = file[name]
+            for first, rows in self.buffers(name, ids):
+                dataset.read_direct(rows, np.s_[first : first + len(rows)])
+                yield rows
+
+    def read_into(self, rows: NDArray[Any], name: str, first: int) -> None:
+        with _reading(self.path) as file:
+            file[name].read_direct(rows, np.s_[first : first + len(rows)])
+
+    def pick(self, name: str, ids: NDArray[Any]) -> NDArray[Any]:
+        """The rows of a dataset for scattered `ids`."""
+        rows = self.layouts[name].empty(len(ids))
+        with _reading(self.path) as file:
+            dataset = file[name]
+            for row, run in enumerate(ids):
+                rows[row] = dataset[run]
+        return rows
+
+
+def open_finished(path: Path) -> FinishedFile:
+    if not path.is_file():
+        raise InputError(f"{path}: {'is not a file' if path.exists() else 'no such file'}")
+    with _reading(path) as file:
+        attributes = {name: _plain(value) for name, value in file.attrs.items()}
+        version = attributes.get("format_version")
+        if not isinstance(version, int) or version < 1:
+            raise InputError(f"{path}: is an HDF5 file, but no result of esm-mpi: it has no format_version")
+        check_format_version(version, path)
+        if not isinstance(attributes.get("config"), str):
+            raise InputError(f"{path}: is no result of esm-mpi: it has no attribute config")
+        runs, layouts = _layouts(file, path)
+    return FinishedFile(path, _record(attributes), range(runs), layouts, attributes)
+
+
+def _layouts(file: h5py.File, path: Path) -> tuple[int, dict[str, Layout]]:
+    """The number of runs, and the layout of each known dataset that the file has."""
+    found = {dataset.name: file[dataset.name] for dataset in DATASETS if dataset.name in file}
+    if "run_id" not in found:
+        raise InputError(f"{path}: has no dataset run_id")
+    for name, dataset in found.items():
+        if not (isinstance(dataset, h5py.Dataset) and dataset.shape and dataset.dtype.kind in "biuf"):
+            raise InputError(f"{path}: {name} is not an array of numbers")
+        if len(dataset) != len(found["run_id"]):
+            raise InputError(f"{path}: {name} has {len(dataset):,} rows for {len(found['run_id']):,} runs")
+    return len(found["run_id"]), {name: Layout(d.dtype.str, d.shape[1:]) for name, d in found.items()}
+
+
+def _record(attributes: dict[str, Any]) -> Record:
+    """Reading needs only `config`. A file without the other fields cannot be extended."""
+    values = {}
+    for field in dataclasses.fields(Record):
+        kind: Any = field.type
+        value = attributes.get(field.name)
+        values[field.name] = value if isinstance(value, kind) else kind()
+    return Record(**values)
+
+
+def _plain(value: Any) -> Any:
+    value = value.tolist() if isinstance(value, np.generic | np.ndarray) else value
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+@contextlib.contextmanager
+def _reading(path: Path) -> Iterator[h5py.File]:
+    try:
+        # A result never changes in place, so it needs no lock, and some file systems have none.
+        with _open(path) as file:
+            yield file
+    except InputError:
+        raise
+    except HDF5_ERRORS as error:
+        raise InputError(f"{path}: {_diagnosis(error)}") from error
+
+
+def _open(path: Path) -> h5py.File:
+    try:
+        return h5py.File(path, "r", locking=False)
+    except OSError as error:
+        if "locking" not in str(error):
+            raise
+        return h5py.File(path, "r")  # this process has it open already, and HDF5 wants the same setting
+
+
+def _diagnosis(error: Exception) -> str:
+    if isinstance(error, PermissionError):
+        return "cannot be read: permission denied"
+    if "truncated file" in str(error):
+        return "is cut short, as by a copy that did not finish"
+    if "file signature not found" in str(error):
+        return "is not an HDF5 file"
+    return f"is damaged: {' '.join(str(error).split())}"

@@ -1,0 +1,75 @@
+"""What every shard and result says of the campaign that made it."""
+
+import hashlib
+import json
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+from esm_mpi.config import Config
+from esm_mpi.errors import InputError
+from esm_mpi.version import NUMERICS_VERSION, __version__
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Record:
+    """The fields are also root attributes of the result file."""
+
+    config: str  # the resolved input, as YAML
+    method: str
+    steer: str  # the steered quantities, separated by spaces
+    fingerprint: str  # equal for files whose runs may be mixed
+    numerics_version: int
+    date_started: str
+    attempt: int  # how many jobs have worked on the campaign
+    job: str  # the batch system's id of the latest of them, or ""
+
+
+def new_record(config: Config, steer: tuple[str, ...], job: str = "") -> Record:
+    from esm_mpi.inputs import dump_config
+
+    identity = json.dumps([decisive_settings(config), steer, NUMERICS_VERSION], sort_keys=True)
+    return Record(
+        config=dump_config(config),
+        method=config.sampling.method,
+        steer=" ".join(steer),
+        fingerprint=hashlib.sha256(identity.encode()).hexdigest(),
+        numerics_version=NUMERICS_VERSION,
+        date_started=timestamp(),
+        attempt=1,
+        job=job,
+    )
+
+
+def stored_config(record: Record, path: Path) -> Config:
+    from esm_mpi.inputs import parse_config
+
+    return parse_config(record.config, f"{path} (its stored input)")
+
+
+def decisive_settings(config: Config) -> dict[str, Any]:
+    """The input's keys that a run depends on, except `steer`, which counts once it is resolved."""
+    from esm_mpi.inputs import flatten_config
+
+    idle = ["planet.name", "sampling.runs", "sampling.steer"]
+    if config.sampling.method != "adam":
+        idle.append("sampling.adam")
+    if config.profile.prior != "dirichlet":
+        idle.append("profile.concentration")
+    prefixes = tuple(f"{key}." for key in idle)
+    return {key: value for key, value in flatten_config(config).items() if not f"{key}.".startswith(prefixes)}
+
+
+def check_format_version(version: int, path: Path) -> None:
+    if version > FORMAT_VERSION:
+        raise InputError(
+            f"{path}: has format version {version}, and esm-mpi {__version__} reads up to {FORMAT_VERSION}. "
+            "Install a newer esm-mpi."
+        )
+
+
+def timestamp() -> str:
+    return datetime.now(UTC).isoformat(timespec="seconds")

@@ -1,0 +1,166 @@
+"""One reader for a finished result and for a campaign that is running or was stopped."""
+
+import bisect
+import dataclasses
+import itertools
+import logging
+import os
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from esm_mpi.errors import InputError
+from esm_mpi.physics.planet import level_radii
+from esm_mpi.runs import DATASETS, Runs, row_shape
+from esm_mpi.storage.files import FOLDER_SUFFIX, shard_folder, shard_paths
+from esm_mpi.storage.finished import FinishedFile, open_finished
+from esm_mpi.storage.record import FORMAT_VERSION, stored_config
+from esm_mpi.storage.saved import Saved, find_saved
+from esm_mpi.storage.shard import DamagedShardError
+from esm_mpi.storage.source import Segment, Source, cover, split
+
+log = logging.getLogger(__name__)
+
+DEFAULT_BLOCK_BYTES = 1 << 24
+
+
+class Result:
+    """The runs saved for one output, in the order of their ids. Rows count the runs present."""
+
+    def __init__(self, path: Path, sources: list[Source]) -> None:
+        newest = max(sources, key=lambda source: source.record.attempt)
+        self.path = path
+        self.config = stored_config(newest.record, path)
+        self.radius = level_radii(self.config.profile.levels)
+        self.degree = np.array(self.config.degrees)
+        if isinstance(newest, FinishedFile):
+            self.partial = False
+            self.attributes = newest.attributes
+            self._segments = [Segment(newest, newest.ids)]
+        else:
+            self.partial = True
+            self.attributes = {"format_version": FORMAT_VERSION, **dataclasses.asdict(newest.record)}
+            self._segments = cover(sources)
+        self._first_rows = [0, *itertools.accumulate(len(segment.ids) for segment in self._segments)]
+        self.runs = self._first_rows[-1]
+        self._layouts = self._segments[0].source.layouts
+        self._check_shapes()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        """Files are open only while they are read."""
+
+    def has(self, name: str) -> bool:
+        return name in self._layouts or name in ("radius", "degree")
+
+    def read(self, name: str) -> NDArray[Any]:
+        """A whole dataset."""
+        axes: Runs = {"radius": self.radius, "degree": self.degree}
+        return axes[name] if name in axes else self._read(name, range(self.runs))
+
+    def column(self, name: str, index: int) -> NDArray[Any]:
+        """One column of a two-dimensional dataset."""
+        return np.concatenate([block[name][:, index].copy() for block in self.blocks([name])])
+
+    def rows(self, name: str, indices: ArrayLike) -> NDArray[Any]:
+        """Some rows of a dataset, in any order and with repeats."""
+        self._require(name)
+        wanted, order = np.unique(np.arange(self.runs)[np.asarray(indices, np.int64)], return_inverse=True)
+        source = self._segments[0].source
+        if isinstance(source, FinishedFile) and not self.partial:
+            return source.pick(name, wanted)[order]
+        rows = self._layouts[name].empty(len(wanted))
+        for place, row in enumerate(wanted.tolist()):
+            rows[place : place + 1] = self._read(name, range(row, row + 1))
+        return rows[order]
+
+    def blocks(self, names: Iterable[str], rows: int | None = None) -> Iterator[Runs]:
+        """Some datasets, `rows` runs at a time; by default as many as fill about 16 MB."""
+        names = list(names)
+        for name in names:
+            self._require(name)
+        size = rows or max(1, DEFAULT_BLOCK_BYTES // sum(self._layouts[name].row_bytes for name in names))
+        return ({name: self._read(name, part) for name in names} for part in split(range(self.runs), size))
+
+    def _require(self, name: str) -> None:
+        if name not in self._layouts:
+            cause = ", which its input leaves out" if name in self.config.omit else ""
+            raise InputError(f"{self.path}: has no dataset {name}{cause}")
+
+    def _check_shapes(self) -> None:
+        if self.runs == 0:
+            raise InputError(f"{self.path}: holds no runs")
+        for dataset in DATASETS:
+            layout, expected = self._layouts.get(dataset.name), row_shape(dataset, self.config)
+            if layout and layout.shape != expected:
+                raise InputError(
+                    f"{self.path}: a row of {dataset.name} has the shape {layout.shape}, "
+                    f"but the stored input implies {expected}"
+                )
+
+    def _read(self, name: str, rows: range) -> NDArray[Any]:
+        self._require(name)
+        values = self._layouts[name].empty(len(rows))
+        row = rows.start
+        while row < rows.stop:
+            index = bisect.bisect_right(self._first_rows, row) - 1
+            stop = min(rows.stop, self._first_rows[index + 1])
+            self._read_segment(index, values[row - rows.start : stop - rows.start], name, row)
+            row = stop
+        return values
+
+    def _read_segment(self, index: int, values: NDArray[Any], name: str, row: int) -> None:
+        source, ids = self._segments[index].source, self._segments[index].ids
+        first = ids[row - self._first_rows[index]]
+        try:
+            source.read_into(values, name, first)
+        except FileNotFoundError:
+            # The campaign has ended since it was opened, and the same runs are in its result.
+            finished = open_finished(self.path)
+            if finished.record.fingerprint != source.record.fingerprint or ids.stop > finished.ids.stop:
+                raise InputError(f"{self.path}: was overwritten while it was being read") from None
+            self._segments[index] = Segment(finished, ids)
+            finished.read_into(values, name, first)
+
+
+def open_result(path: str | os.PathLike[str]) -> Result:
+    """Open a result by its name, whether or not its campaign has ended."""
+    output = _output_of(Path(path))
+    try:
+        sources = _sound_sources(find_saved(output))
+    except FileNotFoundError:  # gathered meanwhile
+        sources = [open_finished(output)]
+    except OSError as error:
+        raise InputError(f"{error.filename or output}: cannot be read: {error.strerror}") from error
+    if not sources:
+        begun = shard_folder(output).is_dir()
+        raise InputError(f"{output}: {'its campaign has not saved any run yet' if begun else 'no such file'}")
+    return Result(output, sources)
+
+
+def find_results(folder: str | os.PathLike[str]) -> list[Path]:
+    """The names of the results in a folder, finished or not."""
+    begun = map(_output_of, Path(folder).glob(f"*.h5{FOLDER_SUFFIX}"))
+    return sorted({*Path(folder).glob("*.h5"), *filter(shard_paths, begun)})
+
+
+def _output_of(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix == FOLDER_SUFFIX else path
+
+
+def _sound_sources(saved: Saved) -> list[Source]:
+    if saved.finished and saved.finished.record == saved.record:
+        return [saved.finished]
+    for shard in saved.shards:
+        try:
+            shard.verify()
+        except DamagedShardError as error:
+            saved.unusable[shard.path] = str(error)
+    for reason in saved.unusable.values():
+        log.warning("warning: %s. Its runs are left out.", reason)
+    return [source for source in saved.sources if source.path not in saved.unusable]

@@ -1,0 +1,46 @@
+"""All that is on disk for one output: its finished file, its shards, or both."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from esm_mpi.storage.files import shard_paths
+from esm_mpi.storage.finished import FinishedFile, open_finished
+from esm_mpi.storage.record import Record
+from esm_mpi.storage.shard import DamagedShardError, Shard, open_shard
+from esm_mpi.storage.source import Source
+
+
+@dataclass
+class Saved:
+    finished: FinishedFile | None = None
+    shards: list[Shard] = field(default_factory=list)
+    unusable: dict[Path, str] = field(default_factory=dict)  # other shards, each with a sentence on why
+
+    @property
+    def sources(self) -> list[Source]:
+        return [*([self.finished] if self.finished else []), *self.shards]
+
+    @property
+    def record(self) -> Record | None:
+        """The record that the latest job left."""
+        records = (source.record for source in self.sources)
+        return max(records, key=lambda record: record.attempt, default=None)
+
+
+def find_saved(output: Path) -> Saved:
+    """Reads headers only, and changes nothing."""
+    saved = Saved()
+    for path in shard_paths(output):
+        try:
+            saved.shards.append(open_shard(path))
+        except DamagedShardError as error:
+            saved.unusable[path] = str(error)
+        except FileNotFoundError:
+            continue  # gathered meanwhile, which is why the finished file is opened last
+    if output.exists():
+        saved.finished = open_finished(output)
+    if record := (saved.finished.record if saved.finished else saved.record):
+        strays = [shard.path for shard in saved.shards if shard.record.fingerprint != record.fingerprint]
+        saved.unusable |= {path: f"{path} belongs to another campaign" for path in strays}
+        saved.shards = [shard for shard in saved.shards if shard.path not in saved.unusable]
+    return saved

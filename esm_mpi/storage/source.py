@@ -1,0 +1,87 @@
+"""What a shard and a result file have in common: rows of consecutive runs."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from esm_mpi.storage.record import Record
+
+BLOCK_BYTES = 1 << 22
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The type and shape of one row of a dataset."""
+
+    dtype: str
+    shape: tuple[int, ...]
+
+    @property
+    def row_bytes(self) -> int:
+        return np.dtype(self.dtype).itemsize * math.prod(self.shape)
+
+    def empty(self, rows: int) -> NDArray[Any]:
+        return np.empty((rows, *self.shape), self.dtype)
+
+
+@dataclass(frozen=True)
+class Source(ABC):
+    """A file with the runs `ids`. It holds nothing open, so it can be sent to another rank."""
+
+    path: Path
+    record: Record
+    ids: range
+    layouts: dict[str, Layout]
+
+    @abstractmethod
+    def blocks(self, name: str, ids: range) -> Iterator[NDArray[Any]]:
+        """A dataset's rows for `ids`, a few megabytes at a time. A block is valid until the next."""
+
+    @abstractmethod
+    def read_into(self, rows: NDArray[Any], name: str, first: int) -> None:
+        """Fill `rows` from a dataset, starting at the run `first`."""
+
+    def buffers(self, name: str, ids: range) -> Iterator[tuple[int, NDArray[Any]]]:
+        """For each block of `ids`, its first id and room for it. The room is reused, so it stays in cache."""
+        layout = self.layouts[name]
+        size = max(1, BLOCK_BYTES // layout.row_bytes)
+        room = layout.empty(min(size, len(ids)))
+        for part in split(ids, size):
+            yield part.start, room[: len(part)]
+
+
+@dataclass(frozen=True)
+class Segment:
+    """Some consecutive runs of a source."""
+
+    source: Source
+    ids: range
+
+
+def split(ids: range, size: int) -> Iterator[range]:
+    return (ids[start : start + size] for start in range(0, len(ids), size))
+
+
+def cover(sources: Iterable[Source], stop: int | None = None) -> list[Segment]:
+    """Segments in the order of their ids that hold each available run below `stop` once."""
+    segments = []
+    reached = 0
+    for source in sorted(sources, key=lambda source: (source.ids.start, -source.ids.stop)):
+        end = source.ids.stop if stop is None else min(source.ids.stop, stop)
+        if ids := range(max(source.ids.start, reached), end):
+            segments.append(Segment(source, ids))
+            reached = end
+    return segments
+
+
+def gaps(segments: list[Segment], stop: int) -> list[range]:
+    """The ids below `stop` that a cover lacks."""
+    starts = [0, *(segment.ids.stop for segment in segments)]
+    stops = [*(segment.ids.start for segment in segments), stop]
+    return list(filter(None, map(range, starts, stops)))
