@@ -117,7 +117,8 @@ def _add_locations(density: Floats, spans: Integers, weight: float, sums: Floats
         height, moment = density[stop] - density[first], 0.0
         for i in range(first, stop):
             moment += (i - first) * (density[i + 1] - density[i])
-        location = first + int(moment / height + 0.5)
+        # Only a damaged profile, which falls somewhere, has its centroid outside the span.
+        location = first + min(max(int(moment / height + 0.5), 0), stop - first - 1)
         sums[0, location] += weight * height / (stop - first)
         sums[1, location] += weight * height
         sums[2, location] += weight * (stop - first)
@@ -128,7 +129,6 @@ def _scan(
     profiles: NDArray[Any],
     weight: Floats,
     criteria: Floats,
-    chosen: int,
     exact: bool,
     work: Floats,
     indices: Integers,
@@ -157,10 +157,9 @@ def _scan(
             else:
                 found = _window(density, scratch, among, criteria[c], slack, spans)
             counts[row, c] = found
-            if c == chosen:
-                _add_locations(density, spans[:found], weight[row], sums)
-                for i in among:
-                    sums[3, i] += weight[row] * increment[i]
+            _add_locations(density, spans[:found], weight[row], sums[c])
+            for i in among:
+                sums[c, 3, i] += weight[row] * increment[i]
 
 
 class Detector:
@@ -176,21 +175,21 @@ class Detector:
         self._indices = np.tile(np.arange(levels - 1, dtype=np.int64), (2, 1))
         self._spans = np.zeros((levels, 2), dtype=np.int64)
 
-    def scan(self, density: NDArray[Any], weight: Floats, chosen: int) -> tuple[Integers, Floats]:
-        """Each profile's count at each criterion, and four weighted sums by increment at criteria[chosen].
+    def scan(self, density: NDArray[Any], weight: Floats) -> tuple[Integers, Floats]:
+        """The counts (profiles x criteria), and weighted sums over the profiles (criteria x 4 x increments).
 
-        The sums are of the intensity, height and width of discontinuities, and of the steep increments.
+        The four are of the intensity, height and width of discontinuities, and of the steep increments.
         """
         if density.shape != (len(weight), self._levels):
             raise ValueError(f"expected {len(weight)} profiles of {self._levels} levels, got {density.shape}")
         counts = np.empty((len(density), len(self._criteria)), dtype=np.int64)
-        sums = np.zeros((4, self._levels - 1))
+        sums = np.zeros((len(self._criteria), 4, self._levels - 1))
         profiles = np.ascontiguousarray(density, dtype=np.float32)
         work = (self._work, self._indices, self._spans)
-        _scan(profiles, weight, self._criteria, chosen, self._exact, *work, counts, sums)
+        _scan(profiles, weight, self._criteria, self._exact, *work, counts, sums)
         return counts, sums
 
     def spans(self, density: NDArray[Any]) -> list[tuple[int, int]]:
         """The first and last increment of each discontinuity of one profile, at the last criterion."""
-        counts, _ = self.scan(density[np.newaxis], np.ones(1), chosen=-1)
+        counts, _ = self.scan(density[np.newaxis], np.ones(1))
         return [(int(first), int(stop) - 1) for first, stop in self._spans[: counts[0, -1]]]

@@ -8,7 +8,12 @@ from numpy.typing import NDArray
 
 from esm_mpi.arrays import Floats, Integers
 from esm_mpi.errors import InputError
+from esm_mpi.physics.planet import level_radii
+from esm_mpi.progress import Progress
 from postprocess.detectors import Detector
+from postprocess.messages import NoSuccessfulRun
+from postprocess.sources import Source
+from postprocess.tables import Column, Table
 
 # The published criteria, in kg/m3 per level of a profile of 1024 levels.
 _PUBLISHED_LEVELS = 1024
@@ -29,6 +34,7 @@ class Discontinuities:
     mean: Floats  # of the number in a profile, for each of the criteria
     mean_error: Floats
     p95: Integers
+    peak_radius: Floats  # r/R of the highest smoothed intensity; NaN where no profile has a discontinuity
     criterion: float  # the one of the criteria that all that follows is for
     count_probability: Floats  # of 0, 1, 2, ... discontinuities
     # Means over all profiles at each increment; a profile with none located there counts as 0.
@@ -45,26 +51,30 @@ class Discontinuities:
     @property
     def radius(self) -> Floats:
         """r/R at the middle of each increment, surface first."""
-        return 1 - (np.arange(self.levels - 1) + 0.5) / self.levels
+        return _increment_radii(self.levels)
 
     def gradient_unit(self, mean_radius: float) -> float:
         """1 kg/m3 per level in kg/m4."""
         return self.levels / mean_radius
 
-    def smoothed(self, values: Floats) -> Floats:
-        """The running mean of one of the statistics by radius, over SMOOTHING_WIDTH."""
-        window = np.ones(2 * int(SMOOTHING_WIDTH * self.levels / 2) + 1)
-        return np.convolve(values, window, "same") / np.convolve(np.ones(len(values)), window, "same")
 
-    @property
-    def peak_radius(self) -> float | None:
-        """r/R where the smoothed intensity is highest, or None if no profile has a discontinuity."""
-        smoothed = self.smoothed(self.intensity)
-        if not smoothed.any():
-            return None
-        # A lone sharp feature gives a flat top; take the strongest level on it.
-        top = np.flatnonzero(smoothed >= smoothed.max() * (1 - 1e-12))
-        return float(self.radius[top[np.argmax(self.intensity[top])]])
+def smoothed(values: Floats) -> Floats:
+    """The running mean, over SMOOTHING_WIDTH, of a statistic at each increment."""
+    window = np.ones(2 * int(SMOOTHING_WIDTH * len(values) / 2) + 1)
+    return np.convolve(values, window, "same") / np.convolve(np.ones(len(values)), window, "same")
+
+
+def _increment_radii(levels: int) -> Floats:
+    return level_radii(levels)[:-1] - 0.5 / levels
+
+
+def _peak_radius(intensity: Floats) -> float:
+    running = smoothed(intensity)
+    if not running.any():
+        return np.nan
+    # A lone sharp feature gives a flat top; take the strongest increment under it.
+    top = np.flatnonzero(running >= running.max() * (1 - 1e-12))
+    return float(_increment_radii(len(intensity) + 1)[top[np.argmax(intensity[top])]])
 
 
 class DiscontinuityAccumulator:
@@ -86,7 +96,7 @@ class DiscontinuityAccumulator:
         self._levels, self._name = levels, detector
         self._detector = Detector(detector, levels, self._criteria)
         self._largest_weight = 0.0  # all sums are of weights over this, so that their squares stay in range
-        self._by_radius = np.zeros((4, levels - 1))
+        self._by_radius = np.zeros((len(self._criteria), 4, levels - 1))
         self._by_count = np.zeros((len(self._criteria), levels))
         self._squares_by_count = np.zeros_like(self._by_count)
 
@@ -99,7 +109,7 @@ class DiscontinuityAccumulator:
             density, weight = density[used], weight[used]
         self._rescale(float(weight.max()))
         weight = np.asarray(weight, dtype=np.float64) / self._largest_weight
-        counts, sums = self._detector.scan(density, weight, self._chosen)
+        counts, sums = self._detector.scan(density, weight)
         self._by_radius += sums
         for c, count in enumerate(counts.T):
             self._by_count[c] += np.bincount(count, weight, self._levels)
@@ -115,20 +125,24 @@ class DiscontinuityAccumulator:
 
     def result(self) -> Discontinuities:
         if self._largest_weight == 0:
-            raise InputError("no run succeeded, so there are no profiles to search for discontinuities")
+            raise NoSuccessfulRun("no run succeeded, so there are no profiles to search for discontinuities")
         total = self._by_count[0].sum()
         probability = self._by_count / total
         count = np.arange(self._levels)
         mean = probability @ count
-        spread = (self._squares_by_count * (count - mean[:, np.newaxis]) ** 2).sum(axis=1)
-        intensity, height, width, steep_increment = self._by_radius / total
+        # The error of a weighted mean as `postprocess.weighted` has it, from the sums by count.
+        squares = self._squares_by_count / total**2
+        freedom = 1 - squares[0].sum()
+        spread = (squares * (count - mean[:, np.newaxis]) ** 2).sum(axis=1)
+        intensity, height, width, steep_increment = self._by_radius[self._chosen] / total
         return Discontinuities(
             detector=self._name,
             levels=self._levels,
             criteria=self._criteria,
             mean=mean,
-            mean_error=np.sqrt(spread) / total,
+            mean_error=np.sqrt(spread / freedom) if freedom > 1e-12 else np.full(len(mean), np.nan),
             p95=np.argmax(probability.cumsum(axis=1) >= 0.95 - 1e-12, axis=1),
+            peak_radius=np.array([_peak_radius(sums[0]) for sums in self._by_radius]),
             criterion=float(self._criteria[self._chosen]),
             count_probability=np.trim_zeros(probability[self._chosen], "b"),
             intensity=intensity,
@@ -136,3 +150,53 @@ class DiscontinuityAccumulator:
             width=width,
             steep_increment=steep_increment,
         )
+
+
+def find_discontinuities(
+    source: Source, detector: str = "window", criterion: float | None = None
+) -> Discontinuities:
+    """The statistics of a result, in a pass of their own."""
+    result = source.result
+    accumulator = DiscontinuityAccumulator(len(result.radius), detector, criterion)
+    source.require_success()
+    with Progress(result.runs, "Finding discontinuities") as progress:
+        for block in result.blocks(("density", "weight")):
+            source.require_sound("density", block["density"][block["weight"] > 0])
+            accumulator.update(block["density"], block["weight"])
+            progress.advance(len(block["weight"]))
+    return accumulator.result()
+
+
+def mean_radius_of(source: Source) -> float:
+    """The planet's mean radius in m, which turns a criterion per level into a gradient."""
+    counted = source.weights > 0
+    return float(np.average(source.result.read("mean_radius")[counted], weights=source.weights[counted]))
+
+
+def count_table(found: Discontinuities, title: str, mean_radius: float) -> Table:
+    """The number of discontinuities in a profile against the criterion."""
+    columns = {
+        Column(
+            "criterion (kg/m3 per level)", "g", r"$c_\mathrm{D}$ (kg\,m$^{-3}$ per level)"
+        ): found.criteria,
+        Column("criterion (kg/m4)", ".4f", r"$c_\mathrm{D}$ (kg\,m$^{-4}$)"): (
+            found.criteria * found.gradient_unit(mean_radius)
+        ),
+        Column("mean", ".3f"): found.mean,
+        Column("error", ".3f"): found.mean_error,
+        Column("95th percentile", "d"): found.p95,
+        Column("peak r/R", ".2f", "peak $r/R$"): found.peak_radius,
+    }
+    peak = found.peak_radius[found.chosen]
+    where = f"discontinuities are most intense near r/R = {peak:.2f}" if peak > 0 else "no profile has one"
+    return Table(
+        f"discontinuities_{found.detector}",
+        f"{title}: number of discontinuities per profile of {found.levels} levels, detector {found.detector}",
+        list(columns),
+        list(zip(*(values.tolist() for values in columns.values()), strict=True)),
+        (
+            "The error is the Monte Carlo error of the weighted mean. The peak is that of the mean intensity "
+            f"(height over width), averaged over {SMOOTHING_WIDTH} in r/R.",
+            f"At {found.criterion:g} kg/m3 per level, {where}.",
+        ),
+    )

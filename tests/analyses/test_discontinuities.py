@@ -5,6 +5,8 @@ import pytest
 
 from esm_mpi.errors import InputError
 from postprocess.discontinuities import DiscontinuityAccumulator
+from postprocess.messages import NoSuccessfulRun
+from postprocess.weighted import describe
 
 
 def staircase(steps, levels=1024):
@@ -31,7 +33,7 @@ def test_three_weighted_profiles(scale, block):
     assert found.count_probability == pytest.approx([4 / 8, 1 / 8, 3 / 8])
     assert found.mean[[1, 3, 4, 10]] == pytest.approx([7 / 8, 4 / 8, 1 / 8, 0])
     assert found.p95[[1, 3, 4, 10]].tolist() == [2, 1, 1, 0]
-    assert found.mean_error[1] == pytest.approx(np.hypot.reduce([1 / 8, 3 * 9 / 8, 4 * 7 / 8]) / 8)
+    assert found.mean_error[1] == pytest.approx(describe([1, 2, 0], [1, 3, 4]).mean_error)
     located = [300, 301, 700]
     assert np.flatnonzero(found.intensity).tolist() == located
     assert found.intensity[located] == pytest.approx([520 / 8, 3 * 170 / 8, 3 * 170 / 8])
@@ -39,7 +41,7 @@ def test_three_weighted_profiles(scale, block):
     assert found.width[located] == pytest.approx([1 / 8, 3 * 2 / 8, 3 / 8])
     assert found.steep_increment[located] == pytest.approx([(520 + 3 * 120) / 8, 3 * 220 / 8, 3 * 170 / 8])
     assert found.steep_increment.sum() == pytest.approx(found.steep_increment[located].sum())
-    assert found.peak_radius == pytest.approx(1 - 300.5 / 1024)
+    assert found.peak_radius[1] == pytest.approx(1 - 300.5 / 1024)
 
 
 def test_failed_runs_are_skipped_even_when_they_hold_nan():
@@ -51,7 +53,7 @@ def test_the_criteria_are_the_same_gradients_at_any_number_of_levels():
     found = accumulate(staircase({}, levels=256)[np.newaxis], [1])
     assert found.criterion == 400
     assert found.criterion * found.gradient_unit(25.6e6) == pytest.approx(0.004)
-    assert found.peak_radius is None
+    assert np.isnan(found.peak_radius).all()
 
 
 def test_a_criterion_of_ones_own_joins_the_table():
@@ -67,5 +69,5 @@ def test_a_senseless_criterion_is_refused(criterion):
 
 
 def test_no_successful_run_is_refused():
-    with pytest.raises(InputError, match="no run succeeded"):
+    with pytest.raises(NoSuccessfulRun):
         accumulate(PROFILES, [0, 0, 0])

@@ -1,0 +1,128 @@
+"""Where discontinuities lie, and how many a profile has."""
+
+import numpy as np
+from matplotlib.ticker import MaxNLocator
+
+from esm_mpi.arrays import Floats
+from postprocess.discontinuities import SMOOTHING_WIDTH, Discontinuities, count_table, smoothed
+from postprocess.figures.style import BLUE, SKY, VERMILION, Plot, journal_style, new_axes, radius_axis
+from postprocess.tables import Table
+
+_PER_LEVEL = "kg m$^{-3}$ per level"
+
+
+@journal_style()
+def discontinuity_plots(found: Discontinuities, title: str, mean_radius: float) -> list[Plot]:
+    """The six figures of one result. `mean_radius` (m) gives the criterion in kg/m4 as well."""
+    gradient = found.criterion * found.gradient_unit(mean_radius)
+    criterion = f"{found.criterion:g} kg/m3 per level ({gradient:.2g} kg/m4)"
+    setting = f"Detector {found.detector}, criterion {criterion}."
+    located = f"of the discontinuity located at each level, over all profiles (none counts as 0). {setting}"
+    tag = rf"$c_\mathrm{{D}}$ = {found.criterion:g} {_PER_LEVEL}"
+    detected = f"{tag}, detector {found.detector}"
+    by_radius = [
+        (
+            "discontinuity_intensity",
+            found.intensity,
+            "intensity (kg/m3 per level)",
+            f"Mean intensity ({_PER_LEVEL})",
+            detected,
+            f"Weighted mean height over width {located}",
+        ),
+        (
+            "discontinuity_height",
+            found.height,
+            "height (kg/m3)",
+            "Mean height (kg m$^{-3}$)",
+            detected,
+            f"Weighted mean height {located}",
+        ),
+        (
+            "discontinuity_width",
+            found.width,
+            "width (levels)",
+            "Mean width (levels)",
+            detected,
+            f"Weighted mean width {located}",
+        ),
+        (
+            "mean_increment",
+            found.steep_increment,
+            "increment (kg/m3)",
+            "Mean steep increment (kg m$^{-3}$)",
+            tag,
+            f"Weighted mean density increment between levels; those below {criterion} count as 0.",
+        ),
+    ]
+    return [
+        *(_against_radius(found, title, *panel) for panel in by_radius),
+        _count_histogram(found, title, detected, setting),
+        _count_against_criterion(found, title, mean_radius),
+    ]
+
+
+def _against_radius(
+    found: Discontinuities,
+    title: str,
+    name: str,
+    values: Floats,
+    heading: str,
+    label: str,
+    tag: str,
+    caption: str,
+) -> Plot:
+    figure, axes = new_axes(title)
+    running = smoothed(values)
+    axes.plot(found.radius, values, color=SKY, linewidth=0.4, label="each level")
+    axes.plot(found.radius, running, color="black", label=f"mean over {SMOOTHING_WIDTH} $R$")
+    radius_axis(axes)
+    axes.set(ylabel=label, ylim=(0, 1.32 * values.max() or 1))
+    axes.legend(title=tag, loc="upper left", ncols=2, alignment="left")
+    if not values.any():
+        axes.text(0.5, 0.45, "none in any profile", transform=axes.transAxes, ha="center")
+    columns = {"r/R": found.radius, heading: values, "running mean": running}
+    if name != "mean_increment":
+        columns["detector"] = np.full(len(values), found.detector)
+    caption += f" The black line is the running mean over {SMOOTHING_WIDTH} in r/R."
+    return Plot(name, figure, caption, (Table.from_columns(name, caption, columns),))
+
+
+def _count_histogram(found: Discontinuities, title: str, tag: str, setting: str) -> Plot:
+    figure, axes = new_axes(title)
+    probability = found.count_probability
+    count = np.arange(len(probability))
+    mean, p95 = found.mean[found.chosen], found.p95[found.chosen]
+    axes.bar(count, probability, width=0.85, color=SKY)
+    top = probability.max()
+    axes.vlines(mean, 0, 1.05 * top, color="black", label=f"mean {mean:.1f}")
+    axes.vlines(p95, 0, 1.05 * top, color=VERMILION, linestyle="--", label=f"95th percentile {p95}")
+    last = max(int(np.searchsorted(probability.cumsum(), 0.9999)), 4)
+    axes.set(xlabel="Number of discontinuities in a profile", ylabel="Probability")
+    axes.set(xlim=(-0.7, last + 0.7), ylim=(0, 1.38 * top))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.legend(title=tag, loc="upper left", ncols=2, alignment="left")
+    caption = f"Weighted distribution of the number of discontinuities in a profile. {setting}"
+    columns = {"number": count, "probability": probability, "detector": np.full(len(count), found.detector)}
+    data = Table.from_columns("discontinuity_count", caption, columns)
+    return Plot("discontinuity_count", figure, caption, (data,))
+
+
+def _count_against_criterion(found: Discontinuities, title: str, mean_radius: float) -> Plot:
+    figure, axes = new_axes(title, height=72)
+    axes.plot(found.criteria, found.p95, "s--", color=VERMILION, markersize=2.5, label="95th percentile")
+    axes.plot(found.criteria, found.mean, "o-", color=BLUE, markersize=2.5, label="mean")
+    axes.set(xlabel=rf"Criterion $c_\mathrm{{D}}$ ({_PER_LEVEL})", ylabel="Number of discontinuities")
+    axes.set(xlim=(0, None), ylim=(0, 1.08 * max(found.p95.max(), found.mean.max(), 1)))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.tick_params(top=False)
+    unit = found.gradient_unit(mean_radius)
+    upper = axes.secondary_xaxis(
+        "top", functions=(lambda c: np.multiply(c, unit), lambda g: np.divide(g, unit))
+    )
+    upper.set_xlabel(r"$c_\mathrm{D}$ (kg m$^{-4}$)")
+    axes.legend(title=f"detector {found.detector}", loc="upper right", alignment="left")
+    caption = (
+        "Weighted mean and 95th percentile of the number of discontinuities in a profile, against the "
+        f"criterion. Detector {found.detector}."
+    )
+    return Plot("count_against_criterion", figure, caption, (count_table(found, title, mean_radius),))
