@@ -14,6 +14,10 @@ from postprocess.messages import NoSuccessfulRun, say
 # commands, and all of it under `COMMAND --help`.
 COMMANDS = (
     "summary",
+    "discontinuities",
+    "discoverability",
+    "compare",
+    "forecast",
     # one a line, in the order of the help
 )
 

@@ -1,0 +1,91 @@
+"""Forecasts for Gaussian ensembles, where the answer is known in closed form."""
+
+import math
+import re
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from esm_mpi.errors import InputError
+from postprocess.forecast import forecast
+from tests.analyses.made_up import MOMENTS, analyse, uranus, write
+
+WIDTHS = np.array([2 * 0.99446, 2 * 1.95996])  # of a standard normal's intervals
+SPREAD = 0.02e-6
+
+
+def gaussian(path, count=8000, config=None, j4_spread=0.466e-6):
+    """J4 and J6 are independent; the density at every level has a correlation of 0.8 with J6.
+
+    The runs are drawn too wide in J6, and their weights put that right.
+    """
+    j4, wide, rest = np.random.default_rng(7).normal(size=(3, count))
+    j6 = 1.3 * wide
+    moments = MOMENTS + np.column_stack([0 * j4, j4_spread * j4, SPREAD * j6, 1e-10 * rest])
+    density = 5000 + 300 * (0.8 * j6 + 0.6 * rest)[:, None]
+    weight = 1e-100 * np.exp((wide**2 - j6**2) / 2)
+    return write(path, count, config or uranus(levels=8), J=moments, density=density, weight=weight)
+
+
+def run(path, *observe):
+    return analyse(lambda source: forecast(source, observe), path)
+
+
+def after(found, name):
+    return found.quantities.after[:, found.names.index(name)]
+
+
+def test_an_observed_quantity_and_a_correlated_one_shrink_as_gaussians_do(tmp_path):
+    found = run(gaussian(tmp_path / "a.h5"), "J6=1%")
+    sigma = found.plan[0].sigma
+    assert sigma == pytest.approx(0.0057e-6, rel=2e-3)
+    left = sigma**2 / (sigma**2 + SPREAD**2)
+    assert after(found, "J6") == pytest.approx(WIDTHS * SPREAD * math.sqrt(left), rel=0.03)
+    assert found.density.now[:, 3] == pytest.approx(WIDTHS * 300, rel=0.03)
+    assert found.density.shrinkage == pytest.approx(1 - math.sqrt(0.36 + 0.64 * left), abs=0.02)
+    assert found.quantities.shrinkage[:, found.names.index("J4")] == pytest.approx(0, abs=0.02)
+
+
+def test_a_new_j4_is_added_to_the_present_one_and_several_measurements_act_together(tmp_path):
+    found = run(gaussian(tmp_path / "a.h5"), "J4=0.466e-6", " j6 = 0.02e-6 ")
+    assert [planned.present_sigma for planned in found.plan] == [0.466e-6, None]
+    assert after(found, "J4") == pytest.approx(WIDTHS * 0.466e-6 / math.sqrt(2), rel=0.03)
+    assert after(found, "J6") == pytest.approx(WIDTHS * SPREAD / math.sqrt(2), rel=0.03)
+
+
+def test_a_better_measurement_cannot_beat_the_uncertainty_of_the_winds(tmp_path):
+    config = uranus(levels=8)
+    j2, j4 = config.observations.measurements
+    windy = replace(j4, value=j4.value + 2e-6, wind_value=2e-6, wind_sigma=0.3e-6)
+    config = replace(config, observations=replace(config.observations, measurements=(j2, windy)))
+    path = gaussian(tmp_path / "a.h5", config=config, j4_spread=math.hypot(0.466e-6, 0.3e-6))
+    found = run(path, "J4=0.05e-6")
+    both_measurements = (0.466e-6**-2 + 0.05e-6**-2) ** -0.5
+    assert after(found, "J4") == pytest.approx(WIDTHS * math.hypot(both_measurements, 0.3e-6), rel=0.03)
+    assert found.outcomes.mean() == pytest.approx(windy.value, abs=0.1e-6)
+
+
+@pytest.mark.parametrize(("count", "error"), [(400, "1%"), (100, "0.1%")])
+def test_too_few_runs_are_refused_with_a_number_that_does_and_is_not_lavish(tmp_path, count, error):
+    with pytest.raises(InputError, match="too few") as refusal:
+        run(gaussian(tmp_path / "few.h5", count), f"J6={error}")
+    needed = int(re.search(r"About ([\d,]+) runs would do", str(refusal.value))[1].replace(",", ""))
+    assert 50 <= run(gaussian(tmp_path / "enough.h5", needed), f"J6={error}").low_mock_sample_size < 150
+
+
+@pytest.mark.parametrize(
+    ("observe", "message"),
+    [
+        (["J6"], "such as J6=1%"),
+        (["J10=1%"], "J6, J8, and not 'J10'"),
+        (["central_density=1%"], "and not 'central_density'"),
+        (["J6=1%", "j6=2%"], "twice"),
+        (["J6=0.005"], "power of ten"),
+        (["J6=1e-300"], "finer"),
+        *(([f"J6={error}"], "positive number") for error in ["", "%", "0", "-1%", "nan", "inf", "1,5%", "a"]),
+    ],
+)
+def test_bad_requests_are_refused(tmp_path, observe, message):
+    with pytest.raises(InputError, match=re.escape(message)):
+        run(gaussian(tmp_path / "a.h5", 50), *observe)
