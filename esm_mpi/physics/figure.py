@@ -1,0 +1,151 @@
+"""The figure of one density profile: the Python face of the solver."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from esm_mpi.arrays import Floats
+from esm_mpi.errors import InputError
+from esm_mpi.physics.observables import integrate_pressure, level_fractions, measure, total_potential
+from esm_mpi.physics.planet import MAX_ROTATION, Planet
+from esm_mpi.physics.quantities import DEGREES, QUANTITIES, SCALARS, degree_of
+from esm_mpi.physics.solver import reset, solve
+from esm_mpi.physics.spheroids import (
+    SCALE,
+    Body,
+    Grid,
+    State,
+    Truncation,
+    make_grid,
+    make_state,
+    rigid_body,
+    spheroid_radii,
+)
+from esm_mpi.physics.winds import wind_potential
+
+WIND_TRUNCATION = Truncation(12, 192)  # resolves jets a few degrees wide
+
+
+@dataclass(frozen=True)
+class Figure:
+    """A profile in hydrostatic equilibrium, in SI units.
+
+    `mass` is the profile's own at the planet's size. All else is for the profile scaled to the planet's mass.
+    """
+
+    J: dict[int, float]  # by degree, at the reference radius
+    reference_radius: float
+    mass: float
+    polar_radius: float
+    pressure: Floats  # at each of the profile's radii
+    central_pressure: float
+    nmoi_mean_radius: float
+    nmoi_equatorial_radius: float
+    k2: float
+    flattening_ratio: float
+    mean_radius: float
+    rotation_period: float
+
+    @property
+    def equatorial_radius(self) -> float:
+        return self.flattening_ratio * self.mean_radius
+
+    def value(self, name: str) -> float:
+        """A quantity by the name that inputs and results use, such as "J4" or "k2"."""
+        return self.J[degree_of(name)] if degree_of(name) else getattr(self, name)
+
+
+def solve_figure(
+    planet: Planet,
+    radius: ArrayLike,
+    density: ArrayLike,
+    *,
+    surface_pressure: float = 0.0,
+    max_degree: int = 12,
+    tolerance: float = 1e-12,
+) -> Figure:
+    """Solve for the figure of a planet with the given densities (kg/m3) on its level surfaces.
+
+    `radius` holds their mean radii in any unit, from the surface inward or from the centre outward; a radius
+    given twice is a jump. The density is linear in between, and constant inside the innermost. Moments are
+    given up to `max_degree` (at most 16), and shapes are converged to `tolerance`.
+    """
+    levels, densities, order = _checked_profile(radius, density)
+    if max_degree not in DEGREES:
+        raise InputError(f"max_degree is {max_degree}, but must be even, from 2 to {DEGREES[-1]}")
+    spin = planet.rotation_parameter(planet.rotation_period.value)
+    if not spin <= MAX_ROTATION:
+        raise InputError(f"the spin is too near break-up: omega^2 R^3 / GM = {spin:.3g}, over {MAX_ROTATION}")
+
+    steps = np.diff(densities, prepend=0.0) / planet.bulk_density
+    # The first harmonic left out changes the moments by about (spin / 2)^harmonics.
+    harmonics = max(max_degree // 2 + 1, math.ceil(math.log(1e-9) / math.log(max(spin / 2, 1e-9))))
+    truncation = WIND_TRUNCATION if planet.winds else Truncation(harmonics, harmonics + 2)
+    body = make_body(planet, levels, steps)
+    grid, state = solve_steps(planet, body, levels, steps, truncation, tolerance)
+
+    values = measured(body, grid, state)
+    potential, pressure = np.empty(levels.size + 1), np.empty(levels.size)
+    total_potential(grid, state, potential)
+    central_pressure = integrate_pressure(body, state, potential, level_fractions(levels), pressure)
+    return Figure(
+        J={degree: values[f"J{degree}"] for degree in DEGREES if degree <= max_degree},
+        reference_radius=planet.reference_radius,
+        mass=planet.mass / float(state.scalars[SCALE]),
+        polar_radius=values["mean_radius"] * _polar_ratio(state),
+        pressure=pressure[::order] + surface_pressure,
+        central_pressure=central_pressure + surface_pressure,
+        **{scalar.name: values[scalar.name] for scalar in SCALARS},
+    )
+
+
+def make_body(planet: Planet, levels: Floats, steps: Floats) -> Body:
+    """The planet with its winds, whose latitudes are placed on the rigid figure of this profile."""
+    body = rigid_body(planet)
+    if planet.winds is None:
+        return body
+    grid, state = solve_steps(planet, body, levels, steps, Truncation(4, 6), 1e-9)
+    values = measured(body, grid, state)
+    flattening = 1 - _polar_ratio(state) / values["flattening_ratio"]
+    equatorial_radius = values["flattening_ratio"] * values["mean_radius"]
+    return body._replace(wind=wind_potential(planet, equatorial_radius, flattening))
+
+
+def solve_steps(
+    planet: Planet, body: Body, levels: Floats, steps: Floats, truncation: Truncation, tolerance: float
+) -> tuple[Grid, State]:
+    """Solve, starting from spheres, a profile given by its steps of density from the surface inward."""
+    grid = make_grid(spheroid_radii(levels), truncation)
+    state = make_state(grid)
+    state.free[:] = steps
+    reset(state, planet.rotation_parameter(planet.rotation_period.value))
+    if not solve(body, grid, state, tolerance):
+        raise InputError("no figure of equilibrium was found: the spin or the winds are too fast for it")
+    return grid, state
+
+
+def measured(body: Body, grid: Grid, state: State) -> dict[str, float]:
+    values = np.empty(len(QUANTITIES))
+    measure(body, grid, state, values)
+    return dict(zip(QUANTITIES, values.tolist(), strict=True))
+
+
+def _polar_ratio(state: State) -> float:
+    return 1 + float(state.shape[:, 0].sum())  # every P_n is 1 at the pole
+
+
+def _checked_profile(radius: ArrayLike, density: ArrayLike) -> tuple[Floats, Floats, int]:
+    """Radii over the surface's and densities, both surface first, and the stride that put them so."""
+    radii, densities = np.asarray(radius, dtype=float), np.asarray(density, dtype=float)
+    if radii.ndim != 1 or radii.shape != densities.shape or not radii.size:
+        raise InputError(f"radius {radii.shape} and density {densities.shape} must be rows of one length")
+    for name, column in (("radius", radii), ("density", densities)):
+        if not (np.isfinite(column).all() and column.min() >= 0 and column.max() > 0):
+            raise InputError(f"{name} must be finite, nowhere negative and somewhere positive")
+    order = 1 if radii[0] >= radii[-1] else -1
+    radii, densities = radii[::order], densities[::order]
+    if (np.diff(radii) > 0).any():
+        raise InputError("radius must only fall or only rise")
+    return radii / radii[0], densities, order

@@ -1,0 +1,83 @@
+"""What follows from a solved figure: the declared quantities, the potential and the pressure."""
+
+import math
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+from esm_mpi.compiled import dot3, fill, kernel
+from esm_mpi.physics.clairaut import factorise
+from esm_mpi.physics.planet import G
+from esm_mpi.physics.potential import equatorial_ratio
+from esm_mpi.physics.quantities import QUANTITIES
+from esm_mpi.physics.spheroids import SIZE, SPIN, Body, Grid, State, spheroid_radii
+
+INDEX = {name: index for index, name in enumerate(QUANTITIES)}
+NMOI_MEAN, NMOI_EQUATORIAL = INDEX["nmoi_mean_radius"], INDEX["nmoi_equatorial_radius"]
+K2, FLATTENING, J2 = INDEX["k2"], INDEX["flattening_ratio"], INDEX["J2"]
+MEAN_RADIUS, PERIOD = INDEX["mean_radius"], INDEX["rotation_period"]
+
+
+@kernel
+def measure(body: Body, grid: Grid, state: State, values: Floats) -> None:
+    """Fill `values` in the order of `QUANTITIES`, with NaN for moments beyond the truncation."""
+    mean_radius = state.scalars[SIZE] * body.radius
+    flattening = equatorial_ratio(grid, state)
+    values[MEAN_RADIUS] = mean_radius
+    values[FLATTENING] = flattening
+    values[PERIOD] = 2 * math.pi * math.sqrt(body.radius**3 / (G * body.mass * state.scalars[SPIN]))
+    values[K2] = factorise(grid, state, 1)
+
+    # I / (M R_mean^2) = 2/5 sum d z^5 <x^5 (1 - P_2)>
+    lever = state.scratch[0]
+    fill(lever, 0.0)
+    for q in range(state.x.shape[0]):
+        weight, x = grid.weighted_legendre[0, q] - grid.weighted_legendre[1, q], state.x[q]
+        for i in range(lever.size):
+            lever[i] += weight * x[i] * (x[i] * x[i]) * (x[i] * x[i])
+    values[NMOI_MEAN] = 0.4 * dot3(state.step, grid.inner[1], lever)
+    values[NMOI_EQUATORIAL] = values[NMOI_MEAN] / (flattening * flattening)
+
+    rescaling = 1.0
+    for h in range(1, values.size - J2 + 1):
+        rescaling *= (mean_radius / body.reference_radius) ** 2
+        values[J2 + h - 1] = -rescaling * state.multipole[h] if h < state.multipole.size else math.nan
+
+
+def level_fractions(levels: Floats) -> Floats:
+    """How far, in z^2, each level lies from its own spheroid towards the next, or towards the centre."""
+    squares = np.append(spheroid_radii(levels), 0.0) ** 2
+    gap = squares[:-1] - squares[1:]
+    return np.divide(squares[:-1] - levels**2, gap, out=np.zeros_like(gap), where=gap > 0)
+
+
+@kernel
+def total_potential(grid: Grid, state: State, potential: Floats) -> None:
+    """Fill `potential` with that of each spheroid's surface and, last, of the centre, in GM / R_mean."""
+    count = state.step.size
+    area = state.scratch[0]
+    fill(area, 0.0)
+    for q in range(state.x.shape[0]):
+        weight, x = grid.weighted_legendre[0, q], state.x[q]
+        for i in range(count):
+            area[i] += weight * x[i] * x[i]
+    constant = 0.0  # the term that `project_potential` leaves out
+    for i in range(count):
+        potential[i] = state.potential[0, i] + constant
+        constant += 1.5 * state.step[i] * grid.outer[0, i] * area[i]
+    potential[count] = constant
+
+
+@kernel
+def integrate_pressure(
+    body: Body, state: State, potential: Floats, fractions: Floats, pressure: Floats
+) -> float:
+    """Integrate dP = rho dU from zero at the surface to each level, in Pa; return the centre's pressure."""
+    unit = 3 / (4 * math.pi) * G * body.mass**2 / (state.scalars[SIZE] * body.radius) ** 4
+    density = at_spheroid = 0.0
+    for i in range(pressure.size):
+        density += state.step[i]
+        rise = unit * density * (potential[i + 1] - potential[i])
+        pressure[i] = at_spheroid + fractions[i] * rise
+        at_spheroid += rise
+    return at_spheroid

@@ -1,0 +1,130 @@
+"""A planet as nested homogeneous spheroids: the arrays that the solver's kernels work on.
+
+Each increment of a density profile is a spheroid of mean radius z at the middle of its cell, and the
+surface density is one more, at z = 1. Spheroids are numbered from the surface inward, and are the last,
+contiguous axis of every array, so that loops over them use vector instructions. The first axis is the
+harmonic h, of degree n = 2h, or the quadrature node.
+
+Inside the solver, the mean radius, the mass and G are 1. Densities are handed to it in units of
+`Planet.bulk_density`.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import legendre
+
+from esm_mpi.arrays import Floats
+from esm_mpi.physics.planet import Planet
+
+MAX_HARMONICS = 16
+MIN_RADIUS = 1e-5  # keeps z^(2 - n) finite; what lies inside it has no weight in any result
+
+
+class Truncation(NamedTuple):
+    """Shapes have harmonics up to degree 2 `harmonics`, and are integrated over `nodes` latitudes."""
+
+    harmonics: int
+    nodes: int
+
+
+class Body(NamedTuple):
+    """What the solver needs of a planet."""
+
+    mass: float
+    radius: float  # the given one
+    radius_is_equatorial: bool
+    reference_radius: float
+    wind: Floats  # see `wind_potential`; empty for rigid rotation
+
+
+class Grid(NamedTuple):
+    """Tables that depend on the spheroids' radii and the truncation alone."""
+
+    inner: Floats  # z^(n + 3)
+    outer: Floats  # z^(2 - n)
+    per_volume: Floats  # z^-3
+    legendre: Floats  # P_n at each node
+    weighted_legendre: Floats  # the same, times the node's weight
+    equator: Floats  # P_n(0)
+
+
+class State(NamedTuple):
+    """A profile, and its figure as far as it has been solved."""
+
+    fixed: Floats  # the part of each density step that is given
+    free: Floats  # the rest, up to the factor that gives the planet its mass
+    scalars: Floats  # indexed by SPIN, SIZE and SCALE
+    step: Floats  # d: the whole step, scaled so that sum d z^3 = 1
+    shape: Floats  # s_n: a spheroid's surface is r = z x, with x = 1 + sum s_n P_n
+    x: Floats  # at each node
+    multipole: Floats  # -J_n at the mean radius
+    inside: Floats  # the potential on a spheroid is sum P_n (inside_n x^-(n + 1) + outside_n x^n)
+    outside: Floats
+    potential: Floats  # its projection <U P_n>, less a constant at n = 0
+    compliance: Floats  # 1 / (g z), g being gravity
+    response: Floats  # see `clairaut.factorise`
+    per_forcing: Floats
+    scratch: Floats
+
+
+SPIN = 0  # omega^2 R^3 / GM at the given radius
+SIZE = 1  # the mean radius over the given one
+SCALE = 2  # the factor on `free`
+
+
+def spheroid_radii(levels: Floats) -> Floats:
+    """The spheroids of a profile with levels at these radii, which fall from 1."""
+    return np.maximum(np.concatenate([[1.0], (levels[:-1] + levels[1:]) / 2]), MIN_RADIUS)
+
+
+def rigid_body(planet: Planet) -> Body:
+    """The planet without its winds."""
+    return Body(
+        float(planet.mass),
+        float(planet.given_radius),
+        planet.equatorial_radius is not None,
+        float(planet.reference_radius),
+        np.zeros((2, 0)),
+    )
+
+
+def make_grid(radii: Floats, truncation: Truncation) -> Grid:
+    # The planet is symmetric about its equator, so half of a rule on [-1, 1] has the whole rule's order.
+    mu, weight = (half[truncation.nodes :] for half in legendre.leggauss(2 * truncation.nodes))
+    polynomials = legendre.legvander(np.append(mu, 0.0), 2 * truncation.harmonics).T[::2]
+    at_nodes = np.ascontiguousarray(polynomials[:, :-1])
+    powers = np.ones((truncation.harmonics + 1, radii.size))  # z^n
+    for h in range(truncation.harmonics):
+        powers[h + 1] = powers[h] * radii**2
+    volume = powers[1] * radii
+    return Grid(
+        powers * volume,
+        powers[1] / powers,
+        1 / volume,
+        at_nodes,
+        at_nodes * weight,
+        polynomials[:, -1].copy(),
+    )
+
+
+def make_state(grid: Grid) -> State:
+    """Room for a figure. It starts as spheres, at rest and without density."""
+    harmonics, nodes = grid.legendre.shape
+    count = grid.per_volume.size
+    return State(
+        fixed=np.zeros(count),
+        free=np.zeros(count),
+        scalars=np.array([0.0, 1.0, 1.0]),
+        step=np.zeros(count),
+        shape=np.zeros((harmonics, count)),
+        x=np.zeros((nodes, count)),
+        multipole=np.zeros(harmonics),
+        inside=np.zeros((harmonics, count)),
+        outside=np.zeros((harmonics, count)),
+        potential=np.zeros((harmonics, count)),
+        compliance=np.zeros(count),
+        response=np.zeros((harmonics, count)),
+        per_forcing=np.zeros((harmonics, count)),
+        scratch=np.zeros((4, count)),
+    )

@@ -1,0 +1,107 @@
+"""One profile on two grids: a few spheroids for an optimiser's inner loop, and all of them for the record.
+
+Shapes vary smoothly with radius, so the coarse figure is within about 1e-4 of the full one. It also gives
+the full solve a start from which two or three sweeps suffice.
+"""
+
+import itertools
+from typing import NamedTuple
+
+import numpy as np
+
+from esm_mpi.arrays import Floats, Integers
+from esm_mpi.compiled import fill, kernel, reduction
+from esm_mpi.physics.spheroids import Body, Grid, State, Truncation, make_grid, make_state
+
+COARSE_SPHEROIDS = 32
+
+
+class Transfer(NamedTuple):
+    """The coarse spheroids are some of the full grid's, and the others lie in the gaps between them."""
+
+    kept: Integers  # index of each coarse spheroid in the full grid; last, the full grid's size
+    inward: Floats  # how far across its gap a spheroid lies, in z^2
+    stencil: Integers  # for each gap, the first of the four coarse spheroids that take over its steps
+    weights: Floats  # the part of a spheroid's step that each of those four takes
+
+
+class TwoGrids(NamedTuple):
+    body: Body
+    grid: Grid
+    state: State
+    coarse_grid: Grid
+    coarse: State
+    transfer: Transfer
+
+
+def make_two_grids(
+    body: Body, radii: Floats, fixed: Floats, truncation: Truncation, coarse_truncation: Truncation
+) -> TwoGrids:
+    """Grids for spheroids at `radii`, with the `fixed` parts of their steps in place."""
+    transfer = _make_transfer(radii)
+    grid, coarse_grid = make_grid(radii, truncation), make_grid(radii[transfer.kept[:-1]], coarse_truncation)
+    grids = TwoGrids(body, grid, make_state(grid), coarse_grid, make_state(coarse_grid), transfer)
+    grids.state.fixed[:] = fixed
+    restrict(transfer, grids.state.fixed, grids.coarse.fixed)
+    return grids
+
+
+def _make_transfer(radii: Floats) -> Transfer:
+    kept = np.unique(np.linspace(0, radii.size - 1, COARSE_SPHEROIDS).round().astype(np.int64))
+    index = np.arange(radii.size)
+    gap = np.searchsorted(kept, index, side="right") - 1
+    next_gap = np.minimum(gap + 1, kept.size - 1)
+    outer, inner = radii[kept[gap]], radii[kept[next_gap]]
+    inward = np.divide(
+        outer**2 - radii**2, outer**2 - inner**2, out=np.zeros_like(radii), where=outer > inner
+    )
+
+    # Cubic interpolation keeps the mass, and any smooth integral over the profile to fourth order.
+    stencil = np.clip(np.arange(kept.size) - 1, 0, kept.size - 4)
+    nodes = radii[kept[stencil[gap] + np.arange(4)[:, None]]]
+    cubic = np.ones_like(nodes)
+    for a, b in itertools.permutations(range(4), 2):
+        cubic[a] *= (radii - nodes[b]) / (nodes[a] - nodes[b])
+    # Near the centre its negative weights could reverse gravity. There, mass is shared linearly in z^2.
+    linear = np.zeros_like(nodes)
+    linear[gap - stencil[gap], index] = (1 - inward) * (radii / outer) ** 3
+    linear[next_gap - stencil[gap], index] += inward * (radii / inner) ** 3
+    return Transfer(np.append(kept, radii.size), inward, stencil, np.where(outer > 0.25, cubic, linear))
+
+
+@reduction
+def _share_out(steps: Floats, weights: Floats, gap: slice) -> tuple[float, float, float, float]:
+    steps, w0, w1, w2, w3 = steps[gap], weights[0, gap], weights[1, gap], weights[2, gap], weights[3, gap]
+    first = second = third = fourth = 0.0
+    for i in range(steps.size):
+        first += w0[i] * steps[i]
+        second += w1[i] * steps[i]
+        third += w2[i] * steps[i]
+        fourth += w3[i] * steps[i]
+    return first, second, third, fourth
+
+
+@kernel
+def restrict(transfer: Transfer, steps: Floats, coarse_steps: Floats) -> None:
+    fill(coarse_steps, 0.0)
+    for c in range(coarse_steps.size):
+        parts = _share_out(steps, transfer.weights, slice(transfer.kept[c], transfer.kept[c + 1]))
+        for a in range(4):
+            coarse_steps[transfer.stencil[c] + a] += parts[a]
+
+
+@kernel
+def add_coarse_shapes(transfer: Transfer, coarse: State, state: State, sign: float) -> None:
+    """Add the coarse shapes, interpolated, to the full grid's, or subtract them.
+
+    Subtracting after a full solve leaves what the coarse grid misses, which changes little with the profile.
+    """
+    harmonics, count = coarse.shape.shape
+    for h in range(harmonics):
+        for c in range(count):
+            gap = slice(transfer.kept[c], transfer.kept[c + 1])
+            shape, inward = state.shape[h, gap], transfer.inward[gap]
+            start = sign * coarse.shape[h, c]
+            rise = sign * coarse.shape[h, min(c + 1, count - 1)] - start
+            for i in range(shape.size):
+                shape[i] += start + inward[i] * rise

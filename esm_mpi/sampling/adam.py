@@ -1,0 +1,200 @@
+"""Method `adam`: the algorithm of Wirth, Morf & Helled, as their published numbers were made.
+
+Its parameters are the logarithms of the increments. (The paper's are ln(w_i inc_i), but w_i is a constant,
+which neither Adam nor the projection notices.)
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from esm_mpi.arrays import Floats, Integers
+from esm_mpi.compiled import dot, exp, fill, kernel
+from esm_mpi.config import Config
+from esm_mpi.physics.planet import level_radii
+from esm_mpi.physics.quantities import degree_of
+from esm_mpi.physics.spheroids import SCALE
+from esm_mpi.runs import Status
+from esm_mpi.sampling.cells import spread
+from esm_mpi.sampling.likelihood import Likelihood
+from esm_mpi.sampling.model import (
+    Model,
+    Records,
+    Starts,
+    record,
+    restart,
+    solve_coarse,
+    solve_full,
+    write_density,
+)
+from esm_mpi.sampling.priors import Tree
+
+STEP_TOLERANCE = 1e-6  # of the coarse solve in each step
+
+
+class Descent(NamedTuple):
+    learning_rate: float
+    beta1: float
+    beta2: float
+    epsilon: float
+    mass_weight: float
+    epoch_steps: int
+    max_epochs: int
+    tolerance: float
+    patience: int
+    log_min_increment: float
+    indices: Integers  # of the observed moments in `Model.values`
+    degrees: Floats
+    sigma: Floats
+    precision: Floats  # the inverse of their covariance
+    moments: Floats
+    coarse_error: Floats  # the full grid's moments less the coarse grid's, as of the latest epoch
+    lever: Floats  # w_i, the sum of the squared radii (m^2) of the levels below increment i
+    log_increment: Floats
+    increment: Floats  # kg/m3, before they are scaled to the planet's mass
+    gradient: Floats
+    mean: Floats  # Adam's running means of the gradient and its square
+    mean_square: Floats
+    scratch: Floats
+
+
+class Adam:
+    def __init__(self, config: Config, model: Model, tree: Tree, steer: tuple[str, ...]) -> None:
+        self.model, self.settings = model, config.sampling.adam
+        self.likelihood = likelihood = Likelihood(config.observations)
+        squares = (config.planet.given_radius * level_radii(config.profile.levels)[1:]) ** 2
+        self.descent = Descent(
+            float(self.settings.learning_rate),
+            float(self.settings.beta1),
+            float(self.settings.beta2),
+            float(self.settings.epsilon),
+            float(self.settings.mass_weight),
+            self.settings.epoch_steps,
+            self.settings.max_epochs,
+            float(self.settings.tolerance),
+            self.settings.patience,
+            math.log(config.profile.min_increment),
+            likelihood.indices,
+            np.array([float(degree_of(name)) for name in likelihood.names]),
+            np.sqrt(np.diag(likelihood.covariance)),
+            np.ascontiguousarray(np.linalg.inv(likelihood.covariance)),
+            *(np.zeros(len(likelihood.names)) for _ in range(2)),
+            np.cumsum(squares[::-1])[::-1].copy(),
+            *(np.zeros(squares.size) for _ in range(6)),
+        )
+
+    def run(self, starts: Starts, records: Records) -> None:
+        _run_all(self.model, self.descent, starts, self.likelihood.draw(starts.normals), records)
+        distance = self.likelihood.distance(records.values)
+        solved = records.status == Status.SUCCESS
+        records.status[solved & (distance > self.settings.max_distance)] = Status.TOO_FAR_FROM_OBSERVATIONS
+        records.status[solved & (records.density[:, -1] > self.model.max_density)] = (
+            Status.MAX_DENSITY_EXCEEDED
+        )
+        records.log_weight[:] = np.where(records.status == Status.SUCCESS, -0.5 * distance**2, -math.inf)
+
+
+@kernel
+def _run_all(model: Model, descent: Descent, starts: Starts, targets: Floats, records: Records) -> None:
+    for run in range(targets.shape[0]):
+        restart(model, starts.spin[run])
+        spread(model.cells, starts.shares[run], starts.offset[run], model.grids.state.free)
+        solved = solve_coarse(model, STEP_TOLERANCE)
+        write_density(model, model.grids.coarse, records.start_density[run])
+        steps = _descend(model, descent, targets[run]) if solved else 0
+        solved = steps > 0 and solve_full(model, model.tolerance) and record(model, records, run)
+        records.status[run] = Status.SUCCESS.value if solved else Status.NUMERICAL_FAILURE.value
+        records.steps[run] = steps
+
+
+@kernel
+def _descend(model: Model, descent: Descent, target: Floats) -> int:
+    """Descend from the model's profile; return the number of steps, or 0 if a figure cannot be solved."""
+    start, scale = model.grids.state.free[1:], model.bulk_density * model.grids.coarse.scalars[SCALE]
+    for i in range(start.size):
+        descent.log_increment[i] = math.log(scale * start[i])
+    fill(descent.mean, 0.0)
+    fill(descent.mean_square, 0.0)
+    fill(descent.coarse_error, 0.0)
+    if not _solve(model, descent):
+        return 0
+
+    steps, calm_epochs, last_misfit = 0, 0, math.nan
+    for _ in range(descent.max_epochs):
+        for _ in range(descent.epoch_steps):
+            steps += 1
+            _set_gradient(model, descent, target)
+            _step(descent, steps)
+            if not _solve(model, descent):
+                return 0
+        if not solve_full(model, 1.0):
+            return 0
+        misfit = 0.0
+        for a in range(target.size):
+            moment = model.values[descent.indices[a]]
+            descent.coarse_error[a] += moment - descent.moments[a]
+            descent.moments[a] = moment
+            misfit += ((moment - target[a]) / descent.sigma[a]) ** 2
+        calm_epochs = calm_epochs + 1 if abs(misfit / last_misfit - 1) < descent.tolerance else 0
+        if calm_epochs >= descent.patience:
+            break
+        last_misfit = misfit
+    return steps
+
+
+@kernel
+def _solve(model: Model, descent: Descent) -> bool:
+    """Make the parameters the model's profile, and set its moments."""
+    free, increment = model.grids.state.free[1:], descent.increment
+    for i in range(increment.size):
+        increment[i] = exp(descent.log_increment[i])
+    for i in range(increment.size):
+        free[i] = increment[i] * (1 / model.bulk_density)
+    solved = solve_coarse(model, STEP_TOLERANCE)
+    for a in range(descent.moments.size):
+        descent.moments[a] = model.values[descent.indices[a]] + descent.coarse_error[a]
+    return solved
+
+
+@kernel
+def _set_gradient(model: Model, descent: Descent, target: Floats) -> None:
+    """The paper's linear estimate. One direction serves all moments, so it can fit only one of them."""
+    raw, lever, gradient, inverse = descent.increment, descent.lever, descent.gradient, descent.scratch
+    count, moments = raw.size, descent.moments
+    pull = 0.0
+    for a in range(target.size):
+        for b in range(target.size):
+            pull += (descent.degrees[a] + 3) * moments[a] * descent.precision[a, b] * (moments[b] - target[b])
+    pull /= -target.size * (count + 1)
+
+    for i in range(count):
+        inverse[i] = 1 / raw[i]
+    below = 0.0
+    for i in range(count - 1, -1, -1):
+        below += inverse[i]
+        gradient[i] = below
+    # sum_k cumsum(raw)_k / raw_k, with the order of summation exchanged
+    at_fixed_mass = dot(raw, gradient) / dot(raw, lever)
+    for i in range(count):
+        gradient[i] = pull * raw[i] * (gradient[i] - lever[i] * at_fixed_mass)
+
+    excess_mass = 1 / model.grids.coarse.scalars[SCALE] - 1
+    size = math.sqrt(dot(gradient, gradient))
+    restoring = descent.mass_weight * 8 * math.pi / model.grids.body.mass * excess_mass * size
+    for i in range(count):
+        gradient[i] += restoring * raw[i] * lever[i]
+
+
+@kernel
+def _step(descent: Descent, number: int) -> None:
+    """One step of Adam, and the projection on the minimum increment."""
+    beta1, beta2, gradient = descent.beta1, descent.beta2, descent.gradient
+    mean, mean_square, parameters = descent.mean, descent.mean_square, descent.log_increment
+    rate, unbias = descent.learning_rate / (1 - beta1**number), 1 / (1 - beta2**number)
+    for i in range(gradient.size):
+        mean[i] = beta1 * mean[i] + (1 - beta1) * gradient[i]
+        mean_square[i] = beta2 * mean_square[i] + (1 - beta2) * gradient[i] * gradient[i]
+    for i in range(gradient.size):
+        moved = parameters[i] - rate * mean[i] / (math.sqrt(unbias * mean_square[i]) + descent.epsilon)
+        parameters[i] = max(moved, descent.log_min_increment)

@@ -1,0 +1,44 @@
+"""From a prior's shares to the free steps of a profile."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from esm_mpi.arrays import Floats, Integers
+from esm_mpi.compiled import copy, fill, kernel
+from esm_mpi.sampling.priors import Tree
+from esm_mpi.sampling.space import ProfileSpace
+
+
+class Cells(NamedTuple):
+    """A prior's cells are at least as fine as the levels and under twice as fine: three can meet one gap."""
+
+    first: Integers  # the outermost cell in the gap above each level
+    overlap: Floats  # the part of that cell, and of the next two, that lies in the gap
+    outer_levels: int  # how many levels take no share
+    window: Floats  # room for the cells' shares, surface first, and two of padding
+
+
+def make_cells(tree: Tree, space: ProfileSpace) -> Cells:
+    levels = space.radii.size
+    top = np.maximum(np.arange(levels) - 1, 0) * tree.span  # in units of 1 / (levels * span), to be exact
+    first = top // levels
+    cell_top = (first + np.arange(3)[:, None]) * levels
+    overlap = np.minimum(cell_top + levels, top + tree.span) - np.maximum(cell_top, top)
+    return Cells(first, np.maximum(overlap, 0) / levels, space.outer_pressure.size, np.zeros(tree.span + 2))
+
+
+@kernel
+def spread(cells: Cells, shares: Floats, offset: int, steps: Floats) -> None:
+    """Give each level the shares of the gap above it. The innermost cell, below the last level, is unused."""
+    window, span = cells.window, cells.window.size - 2
+    unwrapped = min(span, shares.size - offset)
+    copy(window[:unwrapped], shares[offset:])
+    copy(window[unwrapped:span], shares)
+    if span == steps.size:
+        copy(steps[1:], window)
+    else:
+        for i in range(steps.size):
+            cell, part = cells.first[i], cells.overlap[:, i]
+            steps[i] = part[0] * window[cell] + part[1] * window[cell + 1] + part[2] * window[cell + 2]
+    fill(steps[: cells.outer_levels], 0.0)

@@ -1,0 +1,50 @@
+"""The observations' Gaussian, for many runs at once."""
+
+import math
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+from esm_mpi.config import Observations
+from esm_mpi.physics.observables import INDEX
+
+
+class Likelihood:
+    """The observations in the order of `names`, which starts with those named `first`.
+
+    Whitening by the Cholesky factor makes each residual that of a quantity given all those before it.
+    """
+
+    def __init__(self, observations: Observations, first: tuple[str, ...] = ()) -> None:
+        self.names = first + tuple(name for name in observations.names if name not in first)
+        order = [observations.names.index(name) for name in self.names]
+        self.indices = np.array([INDEX[name] for name in self.names], dtype=np.int64)
+        self.mean = observations.values[order]
+        self.covariance = observations.covariance[np.ix_(order, order)]
+        self.factor = np.linalg.cholesky(self.covariance)
+        self.whitening = np.linalg.inv(self.factor)
+
+    def draw(self, normals: Floats) -> Floats:
+        return self.mean + _transform(self.factor, normals)
+
+    def residuals(self, values: Floats) -> Floats:
+        """Whitened residuals, from rows of all quantities."""
+        return _transform(self.whitening, values[:, self.indices] - self.mean)
+
+    def distance(self, values: Floats) -> Floats:
+        return np.sqrt(sum(column**2 for column in self.residuals(values).T))
+
+    def log_conditional(self, values: Floats, given: int) -> Floats:
+        """The normalised log density of the observations after the first `given`, given those."""
+        result = np.zeros(len(values))
+        for column, sigma in zip(self.residuals(values).T[given:], np.diag(self.factor)[given:], strict=True):
+            result -= 0.5 * column**2 + math.log(math.sqrt(2 * math.pi) * sigma)
+        return result
+
+
+def _transform(matrix: Floats, rows: Floats) -> Floats:
+    """rows @ matrix.T, with a rounding that cannot depend on the number of rows, as BLAS's does."""
+    result = np.zeros_like(rows)
+    for j in range(len(matrix)):
+        result += rows[:, j, None] * matrix[:, j]
+    return result

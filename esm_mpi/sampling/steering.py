@@ -1,0 +1,149 @@
+"""Find the tilt of a start at which the steered quantities meet their target."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from esm_mpi.arrays import Floats, Integers
+from esm_mpi.compiled import add_scaled, copy, kernel
+from esm_mpi.runs import Status
+from esm_mpi.sampling.cells import spread
+from esm_mpi.sampling.linear import eliminate
+from esm_mpi.sampling.model import Model, solve_coarse
+from esm_mpi.sampling.tilt import MAX_TILT, Tilt, apply, length
+
+# Steps are measured by the most that they can change a share's logarithm.
+FIRST_STEP = 1.5  # the limit on a step, which grows each time that it bites
+LONGEST_STEP = 6.0
+SHORT_STEP = 0.05  # over which the Jacobian hardly changes
+MAX_STEPS = 60
+FORWARD_DIFFERENCE = 3e-3
+CENTRAL_DIFFERENCE = 1e-2
+COARSE_DISTANCE = 0.003
+
+SUCCESS = int(Status.SUCCESS)
+OUT_OF_REACH = int(Status.TARGET_OUT_OF_REACH)
+NUMERICAL_FAILURE = int(Status.NUMERICAL_FAILURE)
+
+
+class Steering(NamedTuple):
+    indices: Integers  # of the steered quantities in `Model.values`
+    sigma: Floats
+    whitening: Floats  # the inverse of their covariance's Cholesky factor
+    target: Floats  # for the coarse figure
+    coefficients: Floats  # lambda
+    values: Floats  # the steered quantities there
+    jacobian: Floats  # d value / d lambda
+    system: Floats
+    vectors: Floats
+    offset: Integers  # of this run's start
+    steps: Integers  # taken in this run
+
+
+def make_steering(indices: list[int], covariance: Floats) -> Steering:
+    size = len(indices)
+    return Steering(
+        np.array(indices, dtype=np.int64),
+        np.sqrt(np.diag(covariance)),
+        np.ascontiguousarray(np.linalg.inv(np.linalg.cholesky(covariance))),
+        target=np.zeros(size),
+        coefficients=np.zeros(size),
+        values=np.zeros(size),
+        jacobian=np.zeros((size, size)),
+        system=np.zeros((size, size + 1)),
+        vectors=np.zeros((5, size)),
+        offset=np.zeros(1, dtype=np.int64),
+        steps=np.zeros(1, dtype=np.int64),
+    )
+
+
+@kernel
+def evaluate(
+    model: Model, tilt: Tilt, steering: Steering, coefficients: Floats, tolerance: float, values: Floats
+) -> bool:
+    """Make the tilted start the model's profile, and give its steered quantities on the coarse grid."""
+    apply(tilt, coefficients)
+    spread(model.cells, tilt.shares, steering.offset[0], model.grids.state.free)
+    solved = solve_coarse(model, tolerance)
+    for a in range(values.size):
+        values[a] = model.values[steering.indices[a]]
+    return solved
+
+
+@kernel
+def differentiate(model: Model, tilt: Tilt, steering: Steering, central: bool, tolerance: float) -> bool:
+    """Set the Jacobian by differences of whole solves: at fixed mass, the figure's response included."""
+    shifted, above, below = steering.vectors[0], steering.vectors[1], steering.vectors[2]
+    delta = CENTRAL_DIFFERENCE if central else FORWARD_DIFFERENCE
+    solved = True
+    for a in range(shifted.size):
+        copy(shifted, steering.coefficients)
+        shifted[a] += delta
+        solved &= evaluate(model, tilt, steering, shifted, tolerance, above)
+        if central:
+            shifted[a] -= 2 * delta
+            solved &= evaluate(model, tilt, steering, shifted, tolerance, below)
+        else:
+            copy(below, steering.values)
+        for b in range(above.size):
+            steering.jacobian[b, a] = (above[b] - below[b]) / (2 * delta if central else delta)
+    return solved
+
+
+@kernel
+def newton_step(steering: Steering, step: Floats) -> float:
+    """Set the step that meets the target to first order; return |det Jacobian|.
+
+    The residuals are in asinh(value / sigma), which is as good as the logarithm but allows either sign.
+    """
+    size = step.size
+    for a in range(size):
+        value, sigma = steering.values[a], steering.sigma[a]
+        residual = math.asinh(steering.target[a] / sigma) - math.asinh(value / sigma)
+        copy(steering.system[a, :size], steering.jacobian[a])
+        steering.system[a, size] = residual * math.hypot(value, sigma)
+    return eliminate(steering.system, step)
+
+
+@kernel
+def distance(steering: Steering, values: Floats, target: Floats) -> float:
+    """The Mahalanobis distance between two sets of the steered quantities."""
+    squares = 0.0
+    for a in range(values.size):
+        whitened = 0.0
+        for b in range(values.size):
+            whitened += steering.whitening[a, b] * (values[b] - target[b])
+        squares += whitened * whitened
+    return math.sqrt(squares)
+
+
+@kernel
+def descend(model: Model, tilt: Tilt, steering: Steering, tolerance: float, polish: bool) -> int:
+    """Take damped Newton steps on the coarse grid, from the tilt last evaluated; return a status.
+
+    The first descent of a run stops about as near the target as the coarse grid is to the full one. One
+    that is to `polish` goes all the way, and starts with the Jacobian that the last one left.
+    """
+    step = steering.vectors[3]
+    limit, previous, stale = FIRST_STEP, math.inf, not polish
+    for _ in range(MAX_STEPS):
+        if polish and distance(steering, steering.values, steering.target) < COARSE_DISTANCE:
+            return SUCCESS
+        if stale and not differentiate(model, tilt, steering, False, tolerance):
+            return NUMERICAL_FAILURE
+        newton_step(steering, step)
+        wanted = length(step)
+        fraction = min(1.0, limit / wanted)
+        if not length(steering.coefficients) + fraction * wanted < MAX_TILT:  # or the Jacobian is singular
+            return OUT_OF_REACH
+        add_scaled(steering.coefficients, fraction, step)
+        steering.steps[0] += 1
+        if not evaluate(model, tilt, steering, steering.coefficients, tolerance, steering.values):
+            return NUMERICAL_FAILURE
+        if not polish and wanted < SHORT_STEP:
+            return SUCCESS
+        if wanted > limit:
+            limit = min(1.5 * limit, LONGEST_STEP)
+        stale, previous = wanted > SHORT_STEP or wanted > previous / 4, wanted
+    return OUT_OF_REACH
