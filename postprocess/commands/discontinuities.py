@@ -21,12 +21,6 @@ if TYPE_CHECKING:
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_results(parser)
     parser.add_argument("--format", choices=("text", "csv", "latex", "json"), default="text")
-    add_detector(parser)
-    parser.add_argument("--out", type=Path, metavar="DIR", help="also draw the figures, into this folder")
-
-
-def add_detector(parser: argparse.ArgumentParser) -> None:
-    """Add `args.detector` and `args.criterion`."""
     parser.add_argument(
         "--detector",
         choices=("window", "exact"),
@@ -39,6 +33,7 @@ def add_detector(parser: argparse.ArgumentParser) -> None:
         metavar="C",
         help="kg/m3 per level for the figures, added to the table (default: 100 at 1024 levels)",
     )
+    parser.add_argument("--out", type=Path, metavar="DIR", help="also draw the figures, into this folder")
 
 
 def run(args: argparse.Namespace) -> int:
