@@ -18,6 +18,14 @@ def format_duration(seconds: float) -> str:
     return f"{minutes // 60} h {minutes % 60:02d} min"
 
 
+def format_size(size: float) -> str:
+    """Bytes, as "820 kB" or "1.23 GB"."""
+    units = ["B", "kB", "MB", "GB", "TB", "PB"]
+    while size >= 999.5 and len(units) > 1:
+        size, units = size / 1000, units[1:]
+    return f"{size:.3g} {units[0]}"
+
+
 class Progress:
     """Counts up to `total` from `done`. Work that ends quickly shows nothing."""
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import dataclasses
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -26,10 +26,7 @@ class FinishedFile(Source):
 
     def blocks(self, name: str, ids: range) -> Iterator[NDArray[Any]]:
         with _reading(self.path) as file:
-            dataset = file[name]
-            for first, rows in self.buffers(name, ids):
-                dataset.read_direct(rows, np.s_[first : first + len(rows)])
-                yield rows
+            yield from dataset_blocks(file[name], self.buffers(name, ids))
 
     def read_into(self, rows: NDArray[Any], name: str, first: int) -> None:
         with _reading(self.path) as file:
@@ -43,6 +40,14 @@ class FinishedFile(Source):
             for row, run in enumerate(ids):
                 rows[row] = dataset[run]
         return rows
+
+
+def dataset_blocks(
+    dataset: h5py.Dataset, buffers: Iterable[tuple[int, NDArray[Any]]]
+) -> Iterator[NDArray[Any]]:
+    for first, rows in buffers:
+        dataset.read_direct(rows, np.s_[first : first + len(rows)])
+        yield rows
 
 
 def open_finished(path: Path) -> FinishedFile:

@@ -54,13 +54,8 @@ def decisive_settings(config: Config) -> dict[str, Any]:
     """The input's keys that a run depends on, except `steer`, which counts once it is resolved."""
     from esm_mpi.inputs import flatten_config
 
-    idle = ["planet.name", "sampling.runs", "sampling.steer"]
-    if config.sampling.method != "adam":
-        idle.append("sampling.adam")
-    if config.profile.prior != "dirichlet":
-        idle.append("profile.concentration")
-    prefixes = tuple(f"{key}." for key in idle)
-    return {key: value for key, value in flatten_config(config).items() if not f"{key}.".startswith(prefixes)}
+    idle = ("planet.name", "sampling.runs", "sampling.steer")
+    return {key: value for key, value in flatten_config(config).items() if key not in idle}
 
 
 def check_format_version(version: int, path: Path) -> None:

@@ -1,0 +1,1 @@
+"""Running campaigns over MPI: scheduling, stopping, resuming and gathering."""

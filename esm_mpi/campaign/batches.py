@@ -1,0 +1,82 @@
+"""Cutting a campaign into batches, and sampling one. Each batch becomes one shard."""
+
+import math
+import time
+from collections import deque
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+import numpy as np
+
+from esm_mpi.campaign.messages import Plan
+from esm_mpi.config import Config
+from esm_mpi.runs import Runs, Status, empty_runs
+from esm_mpi.sampling.sampler import Sampler
+from esm_mpi.storage.shard import write_shard
+
+SHARD_BYTES = 64_000_000
+SHARD_SECONDS = 60.0  # the most work that a killed rank loses
+SHORTEST_BATCH_SECONDS = 0.1
+STEP_SECONDS = 0.03  # between two looks at signals and messages
+
+
+def bytes_per_run(config: Config) -> int:
+    return sum(row.nbytes for row in empty_runs(config, 1).values())
+
+
+def runs_per_shard(config: Config) -> int:
+    return max(1, SHARD_BYTES // bytes_per_run(config))
+
+
+class Backlog:
+    """The runs not yet handed out. Batches shrink towards the end, so that all ranks finish together."""
+
+    def __init__(self, ranges: Iterable[range], plan: Plan, ranks: int) -> None:
+        self._ranges = deque(ranges)
+        self._ranks = ranks
+        self.runs = sum(map(len, self._ranges))
+        self._largest = min(runs_per_shard(plan.config), math.ceil(SHARD_SECONDS / plan.seconds_per_run))
+        self._smallest = math.ceil(min(SHORTEST_BATCH_SECONDS / plan.seconds_per_run, self.runs / ranks))
+
+    def take(self) -> range:
+        size = min(max(self.runs // (2 * self._ranks), self._smallest), self._largest)
+        ids = self._ranges.popleft()
+        self.runs -= len(ids)
+        self.put_back(ids[size:])
+        return ids[:size]
+
+    def put_back(self, ids: range) -> None:
+        if ids:
+            self._ranges.appendleft(ids)
+            self.runs += len(ids)
+
+
+class BatchRunner:
+    """Samples batches of one plan in short steps."""
+
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._sampler = Sampler(plan.config, tuple(plan.record.steer.split()))
+        self._step = math.ceil(STEP_SECONDS / plan.seconds_per_run)
+        self._parts: list[Runs] = []
+
+    def sample(self, ids: range, count: Callable[[int, int], None], halted: Callable[[], bool]) -> range:
+        """Sample until `ids` are done, it is time to save, or `halted()`. Returns the ids that are left.
+
+        `count` gets the numbers of runs and of successes after each step.
+        """
+        self._parts = []
+        deadline = time.monotonic() + SHARD_SECONDS
+        while ids and not halted():
+            step, ids = ids[: self._step], ids[self._step :]
+            runs = self._sampler.run(step.start, step.stop)
+            self._parts.append(runs)
+            count(len(step), int(np.count_nonzero(runs["status"] == Status.SUCCESS)))
+            if time.monotonic() >= deadline:
+                break
+        return ids
+
+    def save(self) -> Path | None:
+        """Write what the last call of `sample` found, if anything."""
+        parts, self._parts = self._parts, []
+        return write_shard(self._plan.folder, self._plan.record, parts) if parts else None

@@ -1,0 +1,136 @@
+"""The life of one input's campaign, on rank 0: check, claim, sample, gather and tidy up."""
+
+import contextlib
+import logging
+import shutil
+from pathlib import Path
+
+from esm_mpi.campaign.batches import bytes_per_run
+from esm_mpi.campaign.crew import Crew
+from esm_mpi.campaign.errors import NO_ROOM, CampaignError
+from esm_mpi.campaign.gather import gather
+from esm_mpi.campaign.messages import Plan
+from esm_mpi.campaign.ownership import Claim
+from esm_mpi.campaign.resuming import continued, find_resumable, job_id
+from esm_mpi.campaign.scheduler import Scheduler
+from esm_mpi.campaign.stopping import Stop
+from esm_mpi.config import Config
+from esm_mpi.errors import InputError
+from esm_mpi.progress import Progress, format_duration, format_size
+from esm_mpi.sampling.pilot import Pilot
+from esm_mpi.storage.files import DRAFT_SUFFIX, shard_folder, shard_paths
+from esm_mpi.storage.record import new_record
+from esm_mpi.storage.saved import Saved
+from esm_mpi.storage.shard import DamagedShardError, open_shard
+from esm_mpi.storage.source import cover, gaps
+
+log = logging.getLogger(__name__)
+
+MAX_ROUNDS = 3  # of sampling again what came back damaged
+
+
+class Campaign:
+    """Creating one claims its output, for as long as `claims` is open."""
+
+    def __init__(self, output: Path, stop: Stop, claims: contextlib.ExitStack) -> None:
+        self.output = output
+        try:
+            self._claim = claims.enter_context(Claim(output, stop))
+        except OSError as error:
+            if error.errno in NO_ROOM:
+                raise
+            raise InputError(f"{output}: cannot be written: {error.strerror}") from error
+
+    def prepare(self, config: Config, pilot: Pilot, overwrite: bool) -> None:
+        """Take up what is saved, or discard it."""
+        folder = shard_folder(self.output)
+        saved = find_resumable(self.output, config, pilot.steer, overwrite)
+        _remove(list(folder.glob(f"*{DRAFT_SUFFIX}")))
+        if saved is None:
+            _remove([*shard_paths(self.output), self.output])
+        self._saved = saved or Saved()
+        if self._saved.record is None:
+            record = new_record(config, pilot.steer, job_id())
+        else:
+            config, record = continued(self._saved, config, self.output)
+        self._plan = Plan(config, record, folder.absolute(), max(pilot.seconds_per_run, 1e-6))
+
+    def run(self, crew: Crew) -> None:
+        if self._is_complete():
+            log.info("%s: is complete already, with %s runs", self.output, f"{self._runs:,}")
+        else:
+            self._sample_and_gather(crew)
+        self._claim.check()
+        _remove([shard.path for shard in self._saved.shards if shard.ids.stop <= self._runs])
+        _remove(list(self._saved.unusable))
+        if any(shard.ids.stop > self._runs for shard in self._saved.shards):
+            log.info("%s: keeps the runs beyond these, for a larger --runs", shard_folder(self.output))
+
+    @property
+    def _runs(self) -> int:
+        return self._plan.config.sampling.runs
+
+    def _is_complete(self) -> bool:
+        finished = self._saved.finished
+        if finished is None or finished.record != self._saved.record:
+            return False
+        return (
+            len(finished.ids) == self._runs
+            and finished.attributes.get("planet") == self._plan.config.planet.name
+        )
+
+    def _sample_and_gather(self, crew: Crew) -> None:
+        for _ in range(MAX_ROUNDS):
+            self._discard_unusable()
+            if missing := gaps(cover(self._saved.sources, self._runs), self._runs):
+                self._sample(crew, missing)
+            if not self._saved.unusable:
+                segments = cover(self._saved.sources, self._runs)
+                self._saved.unusable = gather(crew, self._plan, segments, self.output, self._claim)
+            if not self._saved.unusable:
+                return
+        raise CampaignError(
+            f"{next(iter(self._saved.unusable.values()))}. Shards keep coming back damaged: check the disk."
+        )
+
+    def _discard_unusable(self) -> None:
+        unusable, self._saved.unusable = self._saved.unusable, {}
+        for reason in unusable.values():
+            log.warning("warning: %s. Its runs are computed again.", reason)
+        _remove(list(unusable))
+        self._saved.shards = [shard for shard in self._saved.shards if shard.path not in unusable]
+
+    def _sample(self, crew: Crew, missing: list[range]) -> None:
+        crew.check()
+        count = sum(map(len, missing))
+        self._announce(count, crew.size)
+        with Progress(self._runs, str(self.output), done=self._runs - count) as progress:
+            paths = Scheduler(crew, self._plan, missing, progress.advance).run()
+        for path in paths:
+            try:
+                self._saved.shards.append(open_shard(path))
+            except DamagedShardError as error:
+                self._saved.unusable[path] = str(error)
+            except FileNotFoundError:
+                self._saved.unusable[path] = f"{path} has disappeared"
+
+    def _announce(self, count: int, ranks: int) -> None:
+        config = self._plan.config
+        what = f"{count:,} runs of {config.planet.name} by {config.sampling.method}"
+        if count < self._runs:
+            what = f"resuming with {self._runs - count:,} of {self._runs:,} runs saved; {what}"
+        duration = format_duration(count * self._plan.seconds_per_run / ranks)
+        log.info("%s: %s on %d rank%s, about %s", self.output, what, ranks, "s" * (ranks > 1), duration)
+        needed, free = (count + self._runs) * bytes_per_run(config), shutil.disk_usage(self._plan.folder).free
+        if needed > free:
+            log.warning(
+                "warning: %s: needs %s at its peak, and the disk has %s free",
+                self.output,
+                format_size(needed),
+                format_size(free),
+            )
+
+
+def _remove(paths: list[Path]) -> None:
+    for path in paths:
+        path.unlink(missing_ok=True)

@@ -1,0 +1,126 @@
+"""From shards to the result file, which gets its name only once it has been read back."""
+
+import errno
+import logging
+import os
+import shutil
+import traceback
+from pathlib import Path
+from typing import Any
+
+from esm_mpi.campaign.batches import bytes_per_run, runs_per_shard
+from esm_mpi.campaign.crew import Crew
+from esm_mpi.campaign.errors import CampaignError
+from esm_mpi.campaign.messages import Plan
+from esm_mpi.campaign.ownership import Claim
+from esm_mpi.progress import Progress
+from esm_mpi.runs import stored_datasets
+from esm_mpi.storage import gathering
+from esm_mpi.storage.files import draft_in, publish
+from esm_mpi.storage.finished import HDF5_ERRORS
+from esm_mpi.storage.gathering import Halted
+from esm_mpi.storage.shard import DamagedShardError, Shard
+from esm_mpi.storage.source import Segment, split
+from esm_mpi.storage.writing import create_result
+
+log = logging.getLogger(__name__)
+
+MAX_WRITERS = 64  # ranks that write or read back at once; more only crowd the file system
+
+
+class _MisreadError(Exception):
+    """The draft differs from shards that are sound."""
+
+
+def gather(crew: Crew, plan: Plan, segments: list[Segment], output: Path, claim: Claim) -> dict[Path, str]:
+    """Write the result. Where shards prove damaged, returns them instead, each with a sentence on how."""
+    size = runs_per_shard(plan.config)
+    segments = [Segment(whole.source, ids) for whole in segments for ids in split(whole.ids, size)]
+    if shutil.disk_usage(plan.folder).free < plan.config.sampling.runs * bytes_per_run(plan.config):
+        raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+    if crew.size > 1 and gathering.has_parallel_hdf5():
+        try:
+            return _attempt(crew, plan, segments, output, claim, parallel=True)
+        except _MisreadError as error:
+            log.warning("warning: %s: the gather through MPI-IO failed: %s", output, error)
+    try:
+        return _attempt(crew, plan, segments, output, claim, parallel=False)
+    except _MisreadError as error:
+        raise CampaignError(
+            f"{output}: the gather failed: {error}. The shards are kept: run the same command again."
+        ) from None
+
+
+def _attempt(
+    crew: Crew, plan: Plan, segments: list[Segment], output: Path, claim: Claim, parallel: bool
+) -> dict[Path, str]:
+    crew.check()
+    runs = plan.config.sampling.runs
+    ranks = min(crew.size, MAX_WRITERS, max(2, len(segments)))
+    shares = _share_out(segments, ranks)
+    log.info("%s: gathering %s", output, f"on {ranks} ranks through MPI-IO" if parallel else "on rank 0")
+    with draft_in(plan.folder) as draft:
+        offsets = create_result(draft, plan.config, plan.record, runs)
+        if parallel:
+            names = [dataset.name for dataset in stored_datasets(plan.config)]
+            errors = crew.call(_copy_share, [(ranks, draft, names, share) for share in shares])
+            if error := next(filter(None, errors), None):
+                raise _MisreadError(" ".join(error.split()))
+        else:
+            with Progress(runs, f"{output}: gathering") as progress:
+                for segment in segments:
+                    gathering.copy_segment(draft, offsets, segment)
+                    progress.advance(len(segment.ids))
+                    crew.check()
+        misread = crew.call(_read_back_share, [(draft, share) for share in shares])
+        if any(misread):
+            return _damaged_shards([segment for share in misread for segment in share])
+        claim.check()
+        publish(draft, output)
+    return {}
+
+
+def _share_out(segments: list[Segment], ranks: int) -> list[list[Segment]]:
+    shares: list[list[Segment]] = [[] for _ in range(ranks)]
+    loads = [0] * ranks
+    for segment in segments:
+        rank = loads.index(min(loads))
+        shares[rank].append(segment)
+        loads[rank] += len(segment.ids)
+    return shares
+
+
+def _copy_share(
+    halted: Halted, comm: Any, ranks: int, draft: Path, names: list[str], segments: list[Segment]
+) -> str | None:
+    writers = comm.Create_group(comm.group.Incl(range(ranks)))
+    try:
+        return gathering.copy_collectively(halted, draft, names, segments, writers)
+    except Exception:  # the others are inside a collective call, where no message reaches them
+        traceback.print_exc()
+        comm.Abort(1)
+        raise
+    finally:
+        writers.Free()
+
+
+def _read_back_share(halted: Halted, comm: Any, draft: Path, segments: list[Segment]) -> list[Segment]:
+    try:
+        return gathering.misread_segments(halted, draft, segments)
+    except HDF5_ERRORS:
+        return segments
+
+
+def _damaged_shards(misread: list[Segment]) -> dict[Path, str]:
+    damaged = {}
+    for shard in (segment.source for segment in misread if isinstance(segment.source, Shard)):
+        try:
+            shard.verify()
+        except DamagedShardError as error:
+            damaged[shard.path] = str(error)
+        except FileNotFoundError:
+            damaged[shard.path] = f"{shard.path} has disappeared"
+    if not damaged:
+        ids = min((segment.ids for segment in misread), key=lambda ids: ids.start)
+        raise _MisreadError(f"runs {ids.start:,} to {ids.stop - 1:,} did not read back as they were saved")
+    return damaged

@@ -1,0 +1,75 @@
+"""What rank 0 and the workers say to each other, and how they listen without keeping a core busy."""
+
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from esm_mpi.config import Config
+from esm_mpi.storage.record import Record
+
+ORDER, HALT, REPORT = range(3)  # tags
+SHORTEST_NAP, LONGEST_NAP = 0.0005, 0.02  # seconds
+
+
+@dataclass(frozen=True)
+class Plan:
+    """All that a rank needs to sample for one input and save what it finds."""
+
+    config: Config
+    record: Record
+    folder: Path
+    seconds_per_run: float
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Sample these runs. The plan comes with a worker's first batch of each input."""
+
+    ids: range
+    plan: Plan | None = None
+
+
+@dataclass(frozen=True)
+class Call:
+    """Return `function(halted, comm, *arguments)`."""
+
+    function: Callable[..., Any]
+    arguments: tuple[Any, ...]
+
+
+@dataclass(frozen=True)
+class Dismissal:
+    """The job is over, with these results or this error."""
+
+    outcome: list[Path] | Exception
+
+
+@dataclass(frozen=True)
+class Advance:
+    """A sign of life, with the runs since the last one."""
+
+    runs: int = 0
+    successes: int = 0
+    rest: range | None = None  # once a batch is sampled: what is left of it. The worker is ready for another.
+    stop: str | None = None  # why the worker wants the job to stop
+
+
+@dataclass(frozen=True)
+class Done:
+    """The end of an order: a shard's path or a call's value, or what went wrong."""
+
+    value: Any = None
+    error: Exception | None = None
+
+
+def receive(comm: Any, tag: int) -> Any:
+    """The next message with this tag, or None if none has come."""
+    message = comm.improbe(tag=tag)
+    return None if message is None else message.recv()
+
+
+def nap(idle_seconds: float) -> None:
+    """Sleep between polls: a blocking MPI call would spin. The longer the wait, the longer the nap."""
+    time.sleep(min(max(idle_seconds / 20, SHORTEST_NAP), LONGEST_NAP))

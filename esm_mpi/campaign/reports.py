@@ -1,0 +1,79 @@
+"""What a job says before a campaign (--check) and after it."""
+
+import shlex
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from esm_mpi.campaign.batches import bytes_per_run
+from esm_mpi.campaign.targets import Target
+from esm_mpi.inputs import dump_config
+from esm_mpi.progress import format_duration, format_size
+from esm_mpi.runs import Status
+from esm_mpi.sampling.pilot import Pilot
+from esm_mpi.sampling.weights import weight_warnings
+from esm_mpi.storage import open_result
+
+BLOCK_RUNS = 2_000_000  # the warnings are judged on the first block, so that memory stays bounded
+
+
+def forecast(target: Target, pilot: Pilot, ranks: int) -> str:
+    """The resolved input, with what to expect of it as comments."""
+    runs = target.config.sampling.runs
+    size = runs * bytes_per_run(target.config)
+    seconds = runs * pilot.seconds_per_run
+    shared = f", or {format_duration(seconds / ranks)} on {ranks} ranks" if ranks > 1 else ""
+    notes = [
+        f"Output: {' '.join(str(target.output).splitlines())}",
+        *([f"Steered: {', '.join(pilot.steer)}"] if pilot.steer else []),
+        f"Expected: {pilot.success_rate:.0%} successful, ESS {pilot.ess_per_run * runs:,.0f}",
+        f"Expected time: {format_duration(seconds)} on one core{shared}",
+        f"Peak disk use: {format_size(2 * size)}, of which the result keeps {format_size(size)}",
+    ]
+    return dump_config(target.config) + "".join(f"# {note}\n" for note in notes)
+
+
+@dataclass(frozen=True)
+class Tally:
+    output: Path
+    statuses: Counter[Status]
+    effective_sample_size: float
+    warnings: list[str]
+
+    @property
+    def successes(self) -> int:
+        return self.statuses[Status.SUCCESS]
+
+    def summary(self) -> str:
+        runs = self.statuses.total()
+        path = str(self.output) if not str(self.output).startswith("-") else f"./{self.output}"
+        return (
+            f"{self.output}: {runs:,} runs, {self.successes:,} successful ({self.successes / runs:.1%}), "
+            f"effective sample size (ESS) {self.effective_sample_size:,.0f}\n"
+            f"Next: python -m postprocess figures {shlex.quote(path)}"
+        )
+
+    def failure(self) -> str:
+        causes = (
+            f"{status.name.lower().replace('_', ' ')}: {n:,}" for status, n in self.statuses.most_common()
+        )
+        return f"{self.output}: no successful run among {self.statuses.total():,} ({', '.join(causes)})"
+
+
+def tally(output: Path) -> Tally:
+    statuses: Counter[Status] = Counter()
+    warnings = None
+    log_sum = log_sum_of_squares = -np.inf  # the squares of the weights can underflow
+    with open_result(output) as result:
+        for block in result.blocks(["status", "weight"], BLOCK_RUNS):
+            statuses += Counter({code: int(np.count_nonzero(block["status"] == code)) for code in Status})
+            weights = block["weight"]
+            warnings = weight_warnings(weights) if warnings is None else warnings
+            if (largest := weights.max()) > 0:
+                scaled, scale = weights / largest, np.log(largest)
+                log_sum = np.logaddexp(log_sum, scale + np.log(scaled.sum()))
+                log_sum_of_squares = np.logaddexp(log_sum_of_squares, 2 * scale + np.log(scaled @ scaled))
+    size = float(np.exp(2 * log_sum - log_sum_of_squares)) if log_sum > -np.inf else 0.0
+    return Tally(output, statuses, size, warnings or [])

@@ -1,0 +1,96 @@
+"""When to stop early: on a signal, or as the time limit nears."""
+
+import contextlib
+import math
+import re
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from typing import Any, Self
+
+from esm_mpi.campaign.errors import StoppedError
+from esm_mpi.errors import InputError
+
+SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
+MARGIN_SHARE = 0.1  # of the time limit is kept for saving, up to MAX_MARGIN_SECONDS
+MAX_MARGIN_SECONDS = 60.0
+
+_NUMBER = r"(\d+(?:\.\d+)?)"
+_WITH_UNITS = re.compile(rf"(?:{_NUMBER}d)?(?:{_NUMBER}h)?(?:{_NUMBER}m(?:in)?)?(?:{_NUMBER}s)?")
+_AS_IN_SLURM = re.compile(r"(?:(\d+)-)?(\d+):([0-5]\d):([0-5]\d)")
+
+
+def parse_duration(text: str) -> float:
+    """Seconds from "11h50m", "11:50:00", "1-12:00:00" or a bare number of seconds."""
+    compact = text.replace(" ", "").lower()
+    if re.fullmatch(_NUMBER, compact):
+        compact += "s"
+    match = _WITH_UNITS.fullmatch(compact) or _AS_IN_SLURM.fullmatch(compact)
+    parts = match.groups("0") if match else ()
+    seconds = sum(float(part) * unit for part, unit in zip(parts, (86400, 3600, 60, 1), strict=False))
+    if seconds <= 0:
+        raise InputError(f"the time limit {text!r} is not a positive time such as 11h50m, 90s or 11:50:00")
+    return seconds
+
+
+class _Interruption(BaseException):
+    """Passes through code that catches Exception."""
+
+
+class Stop:
+    """Within `with`, a signal is only noted, and the work looks at `reason` where it can stop safely."""
+
+    def __init__(self, time_limit: float | None = None) -> None:
+        self._deadline = math.inf
+        if time_limit is not None:
+            margin = min(MARGIN_SHARE * time_limit, MAX_MARGIN_SECONDS)
+            self._deadline = time.monotonic() + time_limit - margin
+        self._reason: str | None = None
+        self._interrupting = False
+        self._previous: dict[signal.Signals, Any] = {}
+
+    def __enter__(self) -> Self:
+        self.listen()
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for number, handler in self._previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)
+
+    def listen(self) -> None:
+        """Install the handlers; again after MPI has started, since some libraries put in their own."""
+        if threading.current_thread() is threading.main_thread():
+            for number in SIGNALS:
+                self._previous.setdefault(number, signal.signal(number, self._handle))
+
+    @property
+    def reason(self) -> str | None:
+        if self._reason is None and time.monotonic() >= self._deadline:
+            self._reason = "stopped before the time limit"
+        return self._reason
+
+    def request(self, reason: str) -> None:
+        self._reason = self._reason or reason
+
+    def check(self) -> None:
+        if self.reason:
+            raise StoppedError(self.reason)
+
+    @contextlib.contextmanager
+    def interrupting(self) -> Iterator[None]:
+        """Let a signal break into long work that has nothing to save."""
+        self.check()
+        try:
+            self._interrupting = True
+            yield
+        except _Interruption:
+            raise StoppedError(self.reason) from None
+        finally:
+            self._interrupting = False
+
+    def _handle(self, number: int, frame: object) -> None:
+        self.request(f"stopped by {signal.Signals(number).name}")
+        if self._interrupting:
+            self._interrupting = False
+            raise _Interruption

@@ -1,0 +1,75 @@
+"""A request's inputs, each read and paired with its output."""
+
+import os
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from esm_mpi.campaign.request import Request
+from esm_mpi.config import Config
+from esm_mpi.errors import InputError
+from esm_mpi.inputs import dump_config, load_config
+
+DEFAULT_FOLDER = "results"
+SUFFIXES = (".h5", ".hdf5", ".nc")
+
+
+@dataclass(frozen=True)
+class Target:
+    name: str  # of the input, for messages
+    config: Config
+    output: Path
+
+
+def read_targets(request: Request) -> list[Target]:
+    targets: dict[Path, Target] = {}
+    for source in request.inputs:
+        config = _read(source, request.overrides)
+        if isinstance(source, Path):
+            name, stem = str(source), source.stem
+        else:
+            name = config.planet.name
+            stem = re.sub(r"\W+", "_", name.lower())[:50].strip("_") or "planet"
+        try:
+            output = _output(request, stem)
+            _check_place(output)
+        except OSError as error:
+            raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from error
+        if other := targets.get(output):
+            raise InputError(f"{other.name} and {name} would both be written to {output}: rename one of them")
+        targets[output] = Target(name, config, output)
+    return list(targets.values())
+
+
+def _read(source: Path | Mapping[str, Any] | Config, overrides: Sequence[str]) -> Config:
+    if isinstance(source, Config):  # it goes through the same checks as a file
+        return load_config(yaml.safe_load(dump_config(source)), overrides)
+    return load_config(source, overrides)
+
+
+def _output(request: Request, stem: str) -> Path:
+    given = Path(request.output or DEFAULT_FOLDER).expanduser()
+    if not request.output or request.output.endswith(os.sep) or given.is_dir():
+        return given / f"{stem}.h5"
+    is_file_name = given.suffix.lower() in SUFFIXES
+    if len(request.inputs) > 1:
+        if is_file_name:
+            raise InputError(f"--output {given}: with several inputs it must name a folder")
+        return given / f"{stem}.h5"
+    if not is_file_name:  # so that --overwrite cannot replace an input or some other file by a slip
+        raise InputError(f"--output {given}: must end in .h5 for a file, or in {os.sep} for a folder")
+    return given.resolve() if given.is_symlink() else given
+
+
+def _check_place(output: Path) -> None:
+    if output.exists() and not output.is_file():
+        raise InputError(f"{output}: cannot be written: it is there already, and is not a file")
+    folder = next(parent for parent in output.absolute().parents if parent.exists())
+    if not folder.is_dir():
+        raise InputError(f"{output}: cannot be written: {folder} is not a folder")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"{output}: cannot be written: {folder} is read-only. Choose another --output.")

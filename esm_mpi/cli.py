@@ -1,0 +1,138 @@
+"""The command `python -m esm_mpi`. Heavy imports wait until the arguments are read and signals are caught."""
+
+import argparse
+import contextlib
+import io
+import logging
+import os
+import sys
+import time
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+from esm_mpi.campaign.errors import CampaignError, exit_status
+from esm_mpi.campaign.job import run_job
+from esm_mpi.campaign.launcher import find_launch, start_mpi
+from esm_mpi.campaign.request import Request, sampling_overrides
+from esm_mpi.campaign.stopping import Stop, parse_duration
+from esm_mpi.errors import InputError
+from esm_mpi.inputs.examples import example_names, example_text
+from esm_mpi.version import __version__
+
+THREAD_VARIABLES = (
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+    "MKL_NUM_THREADS",
+    "VECLIB_MAXIMUM_THREADS",
+    "NUMBA_NUM_THREADS",
+)
+
+DESCRIPTION = """\
+Sample the interior density profiles that fit a planet's mass, radius, spin and
+gravity field, into one HDF5 file for each input. Runs alone or under mpirun.
+
+The same command again resumes a stopped campaign, and a larger --runs extends
+a finished one. The result depends on the input and the seed alone."""
+
+EPILOG = """\
+examples:
+  python -m esm_mpi --example neptune > neptune.yaml     an input to start from
+  python -m esm_mpi neptune.yaml --check                 what would it cost?
+  mpirun -n 4 python -m esm_mpi neptune.yaml             sample it
+  python -m postprocess figures                          draw the results
+
+exit status:
+  0  done                3  stopped early with the work saved: run it again
+  2  bad input or usage  1  anything else, such as a full disk or no successful run"""
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise InputError(f"{message} (see python -m esm_mpi --help)")
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="python -m esm_mpi",
+        usage="[mpirun -n RANKS] %(prog)s INPUT.yaml [INPUT.yaml ...] [options]",
+        description=DESCRIPTION,
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    add = parser.add_argument
+    add("inputs", nargs="*", type=Path, metavar="INPUT.yaml", help="a planet, its observations and settings")
+    add("--runs", metavar="N", help="the number of runs, in place of the input's")
+    add("--seed", metavar="S", help="the random seed, in place of the input's")
+    add("--method", metavar="newton|adam", help="newton has exact weights; adam is the published algorithm")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        metavar="KEY=VALUE",
+        help="change any key of the input, as in profile.levels=2048; repeatable",
+    )
+    add(
+        "--output",
+        metavar="FILE.h5",
+        help="default: results/<input's stem>.h5; with several inputs, a folder",
+    )
+    add("--time-limit", metavar="TIME", help="stop cleanly before then, as in 11h50m, 90s or 11:50:00")
+    add(
+        "--overwrite",
+        action="store_true",
+        help="discard what is saved under the output's name, and start afresh",
+    )
+    add(
+        "--check",
+        action="store_true",
+        help="validate, print the resolved input, the expected time and the peak disk use; write nothing",
+    )
+    add("--example", metavar="NAME", help=f"print a shipped input: {', '.join(example_names())}")
+    add("--version", action="version", version=f"esm-mpi {__version__}")
+    return parser
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    launch = find_launch()
+    speaks = launch is None or launch.rank == 0
+    world = None
+    try:
+        with contextlib.redirect_stdout(sys.stdout if speaks else io.StringIO()):
+            parser = _parser()
+            args = parser.parse_intermixed_args(arguments)
+            if args.example is not None:
+                print(example_text(args.example), end="")
+                return 0
+        if not args.inputs:
+            parser.error("name an input file, or make one with --example neptune > neptune.yaml")
+        stop = Stop(None if args.time_limit is None else parse_duration(args.time_limit))
+        stop.listen()  # for good: a late signal must not change the exit status
+        os.environ.update(dict.fromkeys(THREAD_VARIABLES, "1"))
+        world = start_mpi()
+        stop.listen()
+        speaks = world is None or world.rank == 0
+        _log_to_standard_error()
+        overrides = args.set + sampling_overrides(runs=args.runs, seed=args.seed, method=args.method)
+        run_job(Request(args.inputs, overrides, args.output, args.overwrite, args.check, _show), world, stop)
+    except (InputError, CampaignError) as error:
+        if speaks:
+            print(f"esm_mpi: {error}", file=sys.stderr, flush=True)
+        elif world is None:
+            time.sleep(1)  # some launchers end every rank once one fails, and rank 0 has yet to say why
+        return exit_status(error)
+    return 0
+
+
+def _log_to_standard_error() -> None:
+    log = logging.getLogger("esm_mpi")
+    log.setLevel(logging.INFO)
+    log.handlers = [logging.StreamHandler()]
+
+
+def _show(text: str) -> None:
+    try:
+        print(text, flush=True)
+    except BrokenPipeError:  # as under `| head`; later inputs are still sampled
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

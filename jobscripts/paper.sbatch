@@ -1,0 +1,42 @@
+#!/bin/bash
+# The paper's three campaigns in one job. Any arguments apply to all three:
+#     sbatch jobscripts/paper.sbatch --output "$SCRATCH/results/"
+
+# ---- Site settings ----
+#SBATCH --job-name=esm-paper
+#SBATCH --ntasks=96
+#SBATCH --mem-per-cpu=500M
+#SBATCH --time=01:00:00
+##SBATCH --account=...
+##SBATCH --partition=...
+#SBATCH --requeue
+#SBATCH --open-mode=append
+#SBATCH --output=%x-%j.log
+
+# module load ...
+PYTHON=${PYTHON:-.venv/bin/python}
+LAUNCHER=${LAUNCHER:-srun --mpi=pmi2} # with Open MPI: "srun --mpi=pmix" or "mpirun"
+MAX_REQUEUES=${MAX_REQUEUES:-5}
+SPARE_SECONDS=${SPARE_SECONDS:-20} # of the wall time, for the launcher to start and end
+# ---- End of site settings ----
+
+set -u
+arguments=(input/published_{uranus,uranus_correlated,neptune}.yaml "$@")
+end=$(SLURM_TIME_FORMAT=%s squeue --noheader --jobs="$SLURM_JOB_ID" --format=%e)
+if [[ $end =~ ^[0-9]+$ ]]; then
+    arguments=(--time-limit "$((end - $(date +%s) - SPARE_SECONDS))s" "${arguments[@]}")
+fi
+
+read -ra launcher <<<"$LAUNCHER"
+"${launcher[@]}" "$PYTHON" -m esm_mpi "${arguments[@]}"
+status=$?
+
+# Status 3: stopped early with the work saved. The requeued job runs this script again, and resumes.
+if ((status == 3)); then
+    if ((${SLURM_RESTART_COUNT:-0} < MAX_REQUEUES)); then
+        scontrol requeue "$SLURM_JOB_ID"
+    else
+        echo "Not finished after $MAX_REQUEUES requeues. Submit the job again to go on." >&2
+    fi
+fi
+exit "$status"
