@@ -179,4 +179,9 @@ def _density_bands(source: Source) -> Floats:
 def _differing_inputs(configs: Sequence[Config]) -> dict[str, list[object]]:
     flat = [flatten_config(config) for config in configs]
     values = {key: [each.get(key) for each in flat] for keys in flat for key in keys}
+    if len({config.sampling.method for config in configs}) > 1:
+        # Each method has settings that the other lacks.
+        values = {
+            key: row for key, row in values.items() if None not in row or not key.startswith("sampling.")
+        }
     return {key: row for key, row in values.items() if any(value != row[0] for value in row)}

@@ -20,8 +20,9 @@ _PUBLISHED_LEVELS = 1024
 _PUBLISHED_CRITERION = 100.0
 _PUBLISHED_CRITERIA = np.arange(50.0, 1001.0, 50.0)
 
-# The intensity of a single level is noisy, so its peak is that of a running mean over this much of r/R.
+# The intensity of a single level is noisy, so its peak is sought after smoothing over this much of r/R.
 SMOOTHING_WIDTH = 0.05
+_NEAR_PEAK = 0.1  # a flat intensity has its peak anywhere, so the range within this share of it is given too
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,7 @@ class Discontinuities:
     mean_error: Floats
     p95: Integers
     peak_radius: Floats  # r/R of the highest smoothed intensity; NaN where no profile has a discontinuity
+    peak_range: Floats  # criteria x 2: the innermost and outermost r/R where it comes near that height
     criterion: float  # the one of the criteria that all that follows is for
     count_probability: Floats  # of 0, 1, 2, ... discontinuities
     # Means over all profiles at each increment; a profile with none located there counts as 0.
@@ -59,22 +61,22 @@ class Discontinuities:
 
 
 def smoothed(values: Floats) -> Floats:
-    """The running mean, over SMOOTHING_WIDTH, of a statistic at each increment."""
-    window = np.ones(2 * int(SMOOTHING_WIDTH * len(values) / 2) + 1)
-    return np.convolve(values, window, "same") / np.convolve(np.ones(len(values)), window, "same")
+    """A statistic at each increment, averaged under a cosine bell SMOOTHING_WIDTH wide at half its height."""
+    bell = np.hanning(2 * int(SMOOTHING_WIDTH * len(values)) + 3)[1:-1]
+    return np.convolve(values, bell, "same") / np.convolve(np.ones(len(values)), bell, "same")
 
 
 def _increment_radii(levels: int) -> Floats:
     return level_radii(levels)[:-1] - 0.5 / levels
 
 
-def _peak_radius(intensity: Floats) -> float:
-    running = smoothed(intensity)
-    if not running.any():
-        return np.nan
-    # A lone sharp feature gives a flat top; take the strongest increment under it.
-    top = np.flatnonzero(running >= running.max() * (1 - 1e-12))
-    return float(_increment_radii(len(intensity) + 1)[top[np.argmax(intensity[top])]])
+def _peak(intensity: Floats) -> tuple[float, float, float]:
+    """r/R of the highest smoothed intensity, and the innermost and outermost r/R that come near it."""
+    smooth, radius = smoothed(intensity), _increment_radii(len(intensity) + 1)
+    if not smooth.any():
+        return np.nan, np.nan, np.nan
+    near = radius[smooth >= (1 - _NEAR_PEAK) * smooth.max()]
+    return radius[np.argmax(smooth)], near[-1], near[0]
 
 
 class DiscontinuityAccumulator:
@@ -135,6 +137,7 @@ class DiscontinuityAccumulator:
         freedom = 1 - squares[0].sum()
         spread = (squares * (count - mean[:, np.newaxis]) ** 2).sum(axis=1)
         intensity, height, width, steep_increment = self._by_radius[self._chosen] / total
+        peaks = np.array([_peak(sums[0]) for sums in self._by_radius])
         return Discontinuities(
             detector=self._name,
             levels=self._levels,
@@ -142,7 +145,8 @@ class DiscontinuityAccumulator:
             mean=mean,
             mean_error=np.sqrt(spread / freedom) if freedom > 1e-12 else np.full(len(mean), np.nan),
             p95=np.argmax(probability.cumsum(axis=1) >= 0.95 - 1e-12, axis=1),
-            peak_radius=np.array([_peak_radius(sums[0]) for sums in self._by_radius]),
+            peak_radius=peaks[:, 0],
+            peak_range=peaks[:, 1:],
             criterion=float(self._criteria[self._chosen]),
             count_probability=np.trim_zeros(probability[self._chosen], "b"),
             intensity=intensity,
@@ -186,9 +190,13 @@ def count_table(found: Discontinuities, title: str, mean_radius: float) -> Table
         Column("error", ".3f"): found.mean_error,
         Column("95th percentile", "d"): found.p95,
         Column("peak r/R", ".2f", "peak $r/R$"): found.peak_radius,
+        Column("from", ".2f"): found.peak_range[:, 0],
+        Column("to", ".2f"): found.peak_range[:, 1],
     }
-    peak = found.peak_radius[found.chosen]
-    where = f"discontinuities are most intense near r/R = {peak:.2f}" if peak > 0 else "no profile has one"
+    peak, (inner, outer) = found.peak_radius[found.chosen], found.peak_range[found.chosen]
+    where = "no profile has a discontinuity"
+    if peak > 0:
+        where = f"discontinuities are most intense between r/R = {inner:.2f} and {outer:.2f}"
     return Table(
         f"discontinuities_{found.detector}",
         f"{title}: number of discontinuities per profile of {found.levels} levels, detector {found.detector}",
@@ -196,7 +204,8 @@ def count_table(found: Discontinuities, title: str, mean_radius: float) -> Table
         list(zip(*(values.tolist() for values in columns.values()), strict=True)),
         (
             "The error is the Monte Carlo error of the weighted mean. The peak is that of the mean intensity "
-            f"(height over width), averaged over {SMOOTHING_WIDTH} in r/R.",
+            f"(height over width), smoothed over {SMOOTHING_WIDTH} in r/R; from and to enclose all radii "
+            f"where it is within {100 * _NEAR_PEAK:g} % of that peak.",
             f"At {found.criterion:g} kg/m3 per level, {where}.",
         ),
     )

@@ -18,7 +18,7 @@ from esm_mpi.sampling.weights import effective_sample_size
 from postprocess.forecast_plan import Planned, parse_plan, predict
 from postprocess.samples import read_samples
 from postprocess.sources import Source
-from postprocess.weighted import describe, normalised
+from postprocess.weighted import describe
 
 MOCKS = 200
 INTERVALS = (68, 95)
@@ -106,12 +106,7 @@ def forecast(source: Source, observe: Sequence[str]) -> Forecast:
 
     expected, covariance = predict(plan, config.observations, samples)
     root = np.linalg.cholesky(covariance)
-    predictions = np.linalg.solve(root, expected.T).T
-    generator = np.random.default_rng(config.sampling.seed)
-    truths = generator.choice(len(weights), MOCKS, p=normalised(weights))
-    mocks = _Mocks(
-        weights, predictions, truths, predictions[truths] + generator.normal(size=(MOCKS, len(plan)))
-    )
+    mocks = _draw_mocks(weights, np.linalg.solve(root, expected.T).T, config.sampling.seed)
     sizes = np.array([effective_sample_size(mocks.reweighted(mock)) for mock in range(MOCKS)])
     _require_enough(source, mocks, sizes)
 
@@ -134,6 +129,16 @@ def forecast(source: Source, observe: Sequence[str]) -> Forecast:
         density=Widths(widths.now[:, split:], widths.by_mock[:, :, split:]),
         warnings=warnings,
     )
+
+
+def _draw_mocks(weights: Floats, predictions: Floats, seed: int) -> _Mocks:
+    """One truth from each equal slice of the weight along the first prediction, which steadies the means."""
+    generator = np.random.default_rng(seed)
+    order = np.argsort(predictions[:, 0])
+    below = weights[order].cumsum()
+    shares = (generator.permutation(MOCKS) + generator.random(MOCKS)) / MOCKS
+    truths = order[np.searchsorted(below, shares * below[-1])]
+    return _Mocks(weights, predictions, truths, generator.normal(predictions[truths]))
 
 
 def _require_enough(source: Source, mocks: _Mocks, sizes: Floats) -> None:

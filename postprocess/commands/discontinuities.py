@@ -66,6 +66,7 @@ def _as_json(source: Source, found: Discontinuities) -> dict[str, Any]:
         "mean_error": found.mean_error,
         "p95": found.p95,
         "peak_radius": found.peak_radius,
+        "peak_range": found.peak_range,
         "warnings": list(source.warnings),
     }
 

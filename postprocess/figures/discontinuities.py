@@ -74,16 +74,16 @@ def _against_radius(
     figure, axes = new_axes(title)
     running = smoothed(values)
     axes.plot(found.radius, values, color=SKY, linewidth=0.4, label="each level")
-    axes.plot(found.radius, running, color="black", label=f"mean over {SMOOTHING_WIDTH} $R$")
+    axes.plot(found.radius, running, color="black", label=f"smoothed over {SMOOTHING_WIDTH} $R$")
     radius_axis(axes)
     axes.set(ylabel=label, ylim=(0, 1.32 * values.max() or 1))
     axes.legend(title=tag, loc="upper left", ncols=2, alignment="left")
     if not values.any():
         axes.text(0.5, 0.45, "none in any profile", transform=axes.transAxes, ha="center")
-    columns = {"r/R": found.radius, heading: values, "running mean": running}
+    columns = {"r/R": found.radius, heading: values, "smoothed": running}
     if name != "mean_increment":
         columns["detector"] = np.full(len(values), found.detector)
-    caption += f" The black line is the running mean over {SMOOTHING_WIDTH} in r/R."
+    caption += f" The black line is smoothed over {SMOOTHING_WIDTH} in r/R."
     return Plot(name, figure, caption, (Table.from_columns(name, caption, columns),))
 
 
@@ -99,7 +99,7 @@ def _count_histogram(found: Discontinuities, title: str, tag: str, setting: str)
     last = max(int(np.searchsorted(probability.cumsum(), 0.9999)), 4)
     axes.set(xlabel="Number of discontinuities in a profile", ylabel="Probability")
     axes.set(xlim=(-0.7, last + 0.7), ylim=(0, 1.38 * top))
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.legend(title=tag, loc="upper left", ncols=2, alignment="left")
     caption = f"Weighted distribution of the number of discontinuities in a profile. {setting}"
     columns = {"number": count, "probability": probability, "detector": np.full(len(count), found.detector)}
@@ -113,7 +113,7 @@ def _count_against_criterion(found: Discontinuities, title: str, mean_radius: fl
     axes.plot(found.criteria, found.mean, "o-", color=BLUE, markersize=2.5, label="mean")
     axes.set(xlabel=rf"Criterion $c_\mathrm{{D}}$ ({_PER_LEVEL})", ylabel="Number of discontinuities")
     axes.set(xlim=(0, None), ylim=(0, 1.08 * max(found.p95.max(), found.mean.max(), 1)))
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.tick_params(top=False)
     unit = found.gradient_unit(mean_radius)
     upper = axes.secondary_xaxis(

@@ -3,7 +3,14 @@
 import numpy as np
 from matplotlib import colormaps
 from matplotlib.axis import Axis
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator, StrMethodFormatter
+from matplotlib.ticker import (
+    FixedLocator,
+    FuncFormatter,
+    LogLocator,
+    MaxNLocator,
+    NullLocator,
+    StrMethodFormatter,
+)
 
 from esm_mpi.arrays import Floats
 from postprocess.discoverability import Discoverability, discoverability_table
@@ -46,7 +53,7 @@ def _histogram(found: Discoverability, title: str, octaves: int, colours: Floats
     axes.set_xscale("log", base=2)
     axes.set(xlim=(edges[0], edges[-1]), ylabel="Number of reference solutions")
     _label_octaves(axes.xaxis, octaves)
-    axes.yaxis.set_major_locator(MaxNLocator(integer=True))
+    axes.yaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     axes.legend(title=_RADIUS_TITLE, loc="upper left")
     caption = (
         "Discoverability of reference solutions, for neighbourhoods of five radii in the maximum norm; "
@@ -60,7 +67,7 @@ def _against_popularity(found: Discoverability, title: str, octaves: int, colour
     figure, axes = new_axes(title, height=76)
     rows = []
     for entry, colour, marker in zip(found.by_radius, colours, _MARKERS, strict=True):
-        r = "" if entry.pearson_r is None else f", $r$ = ${entry.pearson_r:.2f}$"
+        r = "" if entry.pearson_r is None else f", $r = {entry.pearson_r:z.2f}$"
         points = entry.popularity, entry.discoverability
         axes.scatter(*points, 5, [colour], marker=marker, linewidths=0, label=f"{entry.radius:g}{r}")
         rows += [(entry.radius, *point) for point in zip(*points, strict=True)]
@@ -70,9 +77,9 @@ def _against_popularity(found: Discoverability, title: str, octaves: int, colour
     most = max(popularity for _, popularity, _ in rows)
     axes.set(xlabel="Popularity (number of neighbours)", xlim=(1.6, max(1.3 * most, 12)))
     axes.set_ylim(2.0**-octaves, 2.0**octaves)
+    axes.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if most < 300 else (1,)))
     axes.xaxis.set_major_formatter(StrMethodFormatter("{x:.0f}"))
-    axes.xaxis.set_minor_formatter(FuncFormatter(lambda x, _: f"{x:.0f}" if f"{x:.0f}"[0] in "25" else ""))
-    axes.tick_params(axis="x", which="minor", pad=3.5)
+    axes.xaxis.set_minor_formatter("")
     _label_octaves(axes.yaxis, octaves)
     figure.legend(
         title=_RADIUS_TITLE + " and Pearson's $r$",

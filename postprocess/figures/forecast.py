@@ -42,7 +42,7 @@ def forecast_plot(found: Forecast) -> Plot:
         }
     measurements = "\n".join(map(_measurement, found.plan))
     width.set_title(f"{wrapped(found.planet, COLUMN)}\n{measurements}", loc="left")
-    width.set(ylabel="Width of the density interval (kg m$^{-3}$)", ylim=(0, None))
+    width.set(ylabel="Density interval (kg m$^{-3}$)", ylim=(0, None))
     width.legend(loc="upper right")
     shrinkage.axhline(0, color="0.6", linewidth=0.6, zorder=0)
     bottom, top = shrinkage.get_ylim()

@@ -44,6 +44,12 @@ def test_three_weighted_profiles(scale, block):
     assert found.peak_radius[1] == pytest.approx(1 - 300.5 / 1024)
 
 
+def test_an_even_intensity_is_not_passed_off_as_a_peak():
+    density = np.array([staircase({increment: 300}) for increment in range(200, 800)])
+    found = accumulate(density, np.ones(600))
+    assert found.peak_range[found.chosen] == pytest.approx([1 - 800 / 1024, 1 - 200 / 1024], abs=0.03)
+
+
 def test_failed_runs_are_skipped_even_when_they_hold_nan():
     density = np.vstack([np.full((1, 1024), np.nan, np.float32), PROFILES])
     assert accumulate(density, [0, 1, 0, 0], block=2).mean[1] == 1
