@@ -196,7 +196,8 @@ def count_table(found: Discontinuities, title: str, mean_radius: float) -> Table
     peak, (inner, outer) = found.peak_radius[found.chosen], found.peak_range[found.chosen]
     where = "no profile has a discontinuity"
     if peak > 0:
-        where = f"discontinuities are most intense between r/R = {inner:.2f} and {outer:.2f}"
+        span = f"{inner:.2f} to {outer:.2f}" if outer - inner >= 0.01 else f"{peak:.2f}"
+        where = f"discontinuities are most intense at r/R = {span}"
     return Table(
         f"discontinuities_{found.detector}",
         f"{title}: number of discontinuities per profile of {found.levels} levels, detector {found.detector}",

@@ -50,7 +50,7 @@ def test_several_results_share_one_csv_table(capsys, stepped):
 def test_discontinuities_for_people(capsys, stepped, form, name):
     status, out, err = command(capsys, "discontinuities", stepped, "--format", form)
     assert status == 0
-    assert all(part in out for part in [name, "detector window", "0.0040", "between r/R = 0.74 and 0.77", LOW])
+    assert all(part in out for part in [name, "detector window", "0.0040", "at r/R = 0.76.", LOW])
     assert LOW in err
 
 

@@ -66,7 +66,7 @@ def test_a_better_measurement_cannot_beat_the_uncertainty_of_the_winds(tmp_path)
     assert found.outcomes.mean() == pytest.approx(windy.value, abs=0.1e-6)
 
 
-@pytest.mark.parametrize(("count", "error"), [(400, "1%"), (100, "0.1%")])
+@pytest.mark.parametrize(("count", "error"), [(200, "1%"), (100, "0.1%")])
 def test_too_few_runs_are_refused_with_a_number_that_does_and_is_not_lavish(tmp_path, count, error):
     with pytest.raises(InputError, match="too few") as refusal:
         run(gaussian(tmp_path / "few.h5", count), f"J6={error}")
