@@ -14,11 +14,13 @@ from postprocess.messages import NoSuccessfulRun, say
 # commands, and all of it under `COMMAND --help`.
 COMMANDS = (
     "summary",
+    "figures",
+    "report",
+    "export",
     "discontinuities",
     "discoverability",
     "compare",
     "forecast",
-    # one a line, in the order of the help
 )
 
 EPILOG = """\

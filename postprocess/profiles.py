@@ -28,7 +28,7 @@ def enclosed_mass(radius: Floats, density: NDArray[Any]) -> Floats:
 
 
 def pressure_grid(planet: Planet) -> Floats:
-    """Rising pressures over nine decades, up to some tens of times G M^2 / R^4, the scale of a central one."""
+    """Rising pressures over nine decades, to some tens of times G M^2 / R^4, the scale of a central one."""
     top = np.ceil(np.log10(G * planet.mass**2 / planet.given_radius**4)) + 1
     return np.logspace(top - 9, top, 9 * PRESSURES_PER_DECADE + 1)
 

@@ -40,8 +40,10 @@ def display_unit(name: str) -> Unit:
 
 
 def axis_label(name: str) -> str:
-    symbol, unit = f"${ALL_QUANTITIES[name].symbol}$", display_unit(name).tex
-    return f"{symbol} ({unit})" if unit else symbol
+    """The symbol and unit, after the quantity's name where that is short."""
+    quantity, unit = ALL_QUANTITIES[name], display_unit(name).tex
+    words = f"{quantity.long_name.capitalize()} " if len(quantity.long_name) <= 24 else ""
+    return f"{words}${quantity.symbol}$" + (f" ({unit})" if unit else "")
 
 
 def free_scalars(config: Config) -> list[str]:

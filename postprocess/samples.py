@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 
-from esm_mpi.storage import Result
-
 from esm_mpi.arrays import Floats
+from esm_mpi.storage import Result
 from postprocess.quantities import CENTRAL, free_scalars
 
 

@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-from esm_mpi.storage import Result, find_results, open_result
 from numpy.typing import NDArray
 
 from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.runs import Status
 from esm_mpi.sampling.weights import effective_sample_size, weight_warnings
+from esm_mpi.storage import Result, find_results, open_result
 from postprocess import escape
 from postprocess.messages import NoSuccessfulRun, warn
 

@@ -1,0 +1,81 @@
+"""A result, for users' own scripts."""
+
+import os
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from esm_mpi.arrays import Floats
+from esm_mpi.errors import InputError
+from esm_mpi.storage import open_result
+from postprocess import escape, weighted
+from postprocess.bands import Bands
+from postprocess.quantities import CENTRAL
+from postprocess.sources import Source
+from postprocess.summary import summarise
+
+_PROFILES = ("density", "start_density", "pressure")
+
+
+class Ensemble:
+    """The runs of a result, failed ones included. All values are SI. No file is held open."""
+
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    def __repr__(self) -> str:
+        source = self._source
+        return (
+            f"<Ensemble of {source.planet}: {source.successful:,} of {source.result.runs:,} runs successful>"
+        )
+
+    @property
+    def radius(self) -> Floats:
+        """r/R of each level, surface first."""
+        return self._source.result.radius.copy()
+
+    @property
+    def weights(self) -> Floats:
+        """The weight of each run. They sum to 1, and a failed run's is 0."""
+        self._source.require_success()
+        return weighted.normalised(self._source.weights)
+
+    def summary(self) -> dict[str, Any]:
+        """What `python -m postprocess summary --json` prints, with NaN for null."""
+        return summarise(self._source).as_json()
+
+    def read(self, name: str) -> NDArray[Any]:
+        """A dataset such as "density", or a quantity such as "J4" or "central_density": one row per run."""
+        result = self._source.result
+        columns = {quantity.name: (dataset, -1) for dataset, quantity in CENTRAL.items()}
+        columns |= {f"J{degree}": ("J", index) for index, degree in enumerate(result.degree)}
+        return result.column(*columns[name]) if name in columns else result.read(name)
+
+    def percentiles(self, name: str, percents: ArrayLike = weighted.PERCENTS) -> Floats:
+        """Weighted percentiles of a quantity; or of a profile, as percents x levels, without loading it."""
+        percents = np.asarray(percents, dtype=np.float64)
+        if not np.all((percents >= 0) & (percents <= 100)):
+            raise InputError(f"percents must be from 0 to 100, not {percents}")
+        result, weights = self._source.result, self.weights
+        if name in _PROFILES:
+            bands, first = Bands(len(result.radius)), 0
+            for block in result.blocks([name]):
+                bands.update(block[name], weights[first : first + len(block[name])])
+                first += len(block[name])
+            return bands.percentiles(percents.ravel()).reshape(*percents.shape, -1)
+        values = self.read(name)
+        if values.shape != weights.shape:
+            raise InputError(f"{name} is not one number per run; name a quantity such as J2, or a profile")
+        return weighted.percentiles(values, weights, percents)
+
+
+def load(path: str | os.PathLike[str]) -> Ensemble:
+    """Open a result, finished or not. What makes its statistics doubtful is raised as a warning."""
+    label = escape.plain(Path(path).stem)
+    source = Source.of(open_result(path), label, escape.file_name(label))
+    for warning in source.warnings:
+        warnings.warn(f"{path}: {warning}", stacklevel=2)
+    return Ensemble(source)
