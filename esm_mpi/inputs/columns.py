@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from esm_mpi.errors import InputError
+from esm_mpi.inputs.header import UNIT_WORD
 from esm_mpi.inputs.layout import Layout
 from esm_mpi.inputs.text import quoted
 from esm_mpi.inputs.units import ANGLE, DENSITY, LENGTH, PRESSURE, SPEED, Dimension, unit_factor
@@ -24,17 +25,17 @@ class Column:
     optional: bool = False
     any_unit: bool = False  # only ratios of its values matter
 
-    def unit_in(self, title: str) -> str | None:
+    def after_name(self, title: str) -> str | None:
         """What follows this column's name in a title such as "Rho (g/cm3)"; None under another name."""
         numbered = r"(?:[0-9]+[:.] ?)?"
         name = rf"(?i){numbered}(?:{_QUALIFIER}[ _.]*)*(?:{self.spellings})(?![a-z0-9])(?:[ _]{_QUALIFIER})*"
         title = re.sub(r"\$|\\(?=rho|phi)", "", title).strip()
         match = re.match(name, title)
-        return None if match is None else _unit_text(title[match.end() :])
+        return None if match is None else title[match.end() :]
 
     def claims(self, title: str) -> bool:
         """Whether the title starts with one of this column's names."""
-        return self.unit_in(title) is not None
+        return self.after_name(title) is not None
 
     def factor(self, unit: str) -> float:
         """Raises ValueError for a unit that is not this column's."""
@@ -42,20 +43,20 @@ class Column:
 
     def fits(self, title: str) -> bool:
         """Whether the title is this column's name and at most a unit: not "rho_error", nor "r_eq"."""
-        unit = self.unit_in(title)
-        if unit is None or (
-            self.any_unit and re.search(r"[\[(/]", title) and not re.match(r"(?i)\w+[ _](eq|pol)", title)
-        ):
-            return unit is not None
+        rest = self.after_name(title)
+        if rest is None:
+            return False
+        if self.any_unit and re.match(r"\s*[\[(/]", rest):
+            return True
         try:
-            unit_factor(unit, self.dimension)
+            unit_factor(_unit_text(rest), self.dimension)
         except ValueError:
             return False
         return True
 
 
 RADIUS_COLUMN = Column("radius", LENGTH, "radius|radii|rad|rmean|r", any_unit=True)
-DENSITY_COLUMN = Column("density", DENSITY, "density|densities|dens|rho|ρ|ϱ")
+DENSITY_COLUMN = Column("density", DENSITY, "density|densities|dens|rho|ρ")
 PRESSURE_COLUMN = Column("pressure", PRESSURE, "pressure|press|pres|p")
 LATITUDE_COLUMN = Column("latitude", ANGLE, "latitude|lat|phi|φ")
 SPEED_COLUMN = Column("speed", SPEED, "wind[ _]?(?:speed|velocity)|winds?|speed|velocity|u")
@@ -109,7 +110,10 @@ def _unit_of(title: str, column: Column) -> str:
     bracketed = _BRACKETED.search(title)
     if bracketed and not column.fits(title):
         return _unit_text(bracketed[0])
-    return column.unit_in(title) or ""
+    if (rest := column.after_name(title)) is not None:
+        return _unit_text(rest)
+    unit = UNIT_WORD.search(title)
+    return title[unit.start() :] if unit else ""
 
 
 def _find_in_header(layout: Layout, column: Column, taken: set[int], option: str) -> int | None:

@@ -25,7 +25,7 @@ _TAGS = {f"tag:yaml.org,2002:{name}" for name in ("str", "int", "float", "map", 
 @dataclass(frozen=True)
 class Entry:
     value: "str | list[Entry] | dict[str, Entry] | None"
-    place: str  # "uranus.yaml, line 12" or "--set profile.levels=4"
+    place: str  # "uranus.yaml, line 12" or "uranus.yaml, --set profile.levels=4"
     folder: Path = Path()  # what a path in the value is relative to
     overridden: bool = False
 
@@ -49,8 +49,7 @@ class _Composer:
         return self.name if self.overridden else f"{self.name}, line {line_index + 1}"
 
     def compose(self, text: str) -> Entry:
-        # Web pages bring no-break spaces and editors bring tabs; YAML allows neither as indentation.
-        text = re.sub(r"(?m)^[ \t\xa0]+|(?<=:)\xa0", lambda m: m[0].replace("\xa0", " ").expandtabs(8), text)
+        text = _tidied(text)
         documents = []
         try:
             self.events = yaml.parse(text, Loader=getattr(yaml, "CSafeLoader", yaml.SafeLoader))
@@ -68,13 +67,14 @@ class _Composer:
 
     def syntax_error(self, error: yaml.MarkedYAMLError, text: str) -> InputError:
         index = error.problem_mark.line if error.problem_mark else 0
+        if "nesting depth" in str(error.problem):  # libyaml looks ahead, and may meet its own limit first
+            _check_limits(self.place(index), MAX_DEPTH + 1, 0)
         message = f"{self.place(index)}: not valid YAML: {error.problem}"
         if error.context_mark and error.context_mark.line != index:
             message += f" ({error.context} that starts on line {error.context_mark.line + 1})"
         line = "".join(text.split("\n")[index : index + 1]).strip()
-        return InputError(
-            f"{message}; check the indentation, brackets and quotes" + f" at {quoted(line)}" * bool(line)
-        )
+        near = f" at {quoted(line)}" if line else ""
+        return InputError(f"{message}; check the indentation, brackets and quotes{near}")
 
     def entry(self, event: yaml.Event, depth: int) -> Entry:
         assert isinstance(event, yaml.NodeEvent) and event.start_mark is not None
@@ -85,7 +85,7 @@ class _Composer:
                 raise InputError(f"{place}: the alias *{event.anchor} has no complete anchor before it")
             entry, size = self.anchors[event.anchor]
             self.values += size
-            _check_limits(place, depth, self.values)
+            _check_limits(place, depth + _height(entry), self.values)
             return replace(entry, place=place)
         self.values += 1
         _check_limits(place, depth, self.values)
@@ -105,6 +105,14 @@ class _Composer:
         return children if isinstance(event, yaml.SequenceStartEvent) else _pair_up(children)
 
 
+def _tidied(text: str) -> str:
+    """The text less what editors and web pages add, and YAML forbids: tabs, no-break spaces, code fences."""
+    text = re.sub(r"(?m)^```\w*$", "", text)
+    text = re.sub(r"(?m)^[ \t\xa0]+|(?<=:)\xa0", lambda match: match[0].replace("\xa0", " "), text)
+    indent = min(map(len, re.findall(r"(?m)^ +(?=\w)", text)), default=2)
+    return re.sub(r"(?m)^[ \t]{1,100}", lambda match: match[0].expandtabs(min(indent, 8)), text)
+
+
 def _pair_up(children: list[Entry]) -> dict[str, Entry]:
     """A mapping from its keys and values in turn. A value takes the place of its key."""
     own: dict[str, Entry] = {}
@@ -120,6 +128,13 @@ def _pair_up(children: list[Entry]) -> dict[str, Entry]:
         else:
             own[key.value] = replace(entry, place=key.place)
     return merged | own
+
+
+def _height(entry: Entry) -> int:
+    if entry.value is None or isinstance(entry.value, str):
+        return 0
+    children = entry.value.values() if isinstance(entry.value, dict) else entry.value
+    return 1 + max(map(_height, children), default=0)
 
 
 def _check_limits(place: str, depth: int, values: int) -> None:
@@ -148,7 +163,8 @@ def from_mapping(mapping: Mapping, name: str) -> Entry:
 
 def apply_override(root: Entry, override: str) -> Entry:
     """The tree with one "dotted.key=value" set. The value `null` takes the key away."""
-    place = f"--set {override if override.isprintable() and len(override) < 200 else quoted(override)}"
+    shown = override if override.isprintable() and len(override) < 200 else quoted(override)
+    place = f"{root.place}, --set {shown}"
     dotted, equals, text = (part.strip() for part in override.partition("="))
     keys = dotted.split(".")
     if not (equals and text and all(keys)):

@@ -11,6 +11,7 @@ from esm_mpi.inputs.document import Entry
 from esm_mpi.inputs.numerals import NUMBER
 from esm_mpi.inputs.text import quoted
 from esm_mpi.inputs.units import PURE, Dimension, likely_unit, parse_quantity
+from esm_mpi.physics.quantities import MAX_OBSERVED_DEGREE
 
 
 @dataclass(frozen=True)
@@ -149,6 +150,8 @@ def _advice(name: str, known: Sequence[str]) -> str:
         return "inside braces a comma ends a value, so write numbers with a decimal point and no commas"
     if ":" in name or "=" in name:
         return "write key: value, with a space after the colon"
+    if re.fullmatch("J[0-9]+", name) and "J2" in known:
+        return f"only the even moments J2 to J{MAX_OBSERVED_DEGREE} can be observed"
     by_lower_case = {key.lower(): key for key in known}
     word = name.lower()[:100]
     nearest = difflib.get_close_matches(word, by_lower_case, n=1) or [k for k in by_lower_case if word in k]

@@ -2,10 +2,11 @@
 
 import math
 import re
+import unicodedata
 
 from esm_mpi.inputs.text import quoted
 
-_PLAIN_SIGNS = str.maketrans("−–‐‑⁻⁺⁰¹²³⁴⁵⁶⁷⁸⁹\xa0\u202f\u2009’", "-----+0123456789   '")
+_PLAIN_SIGNS = str.maketrans("−–‐’“”", '---\'""')
 _SUPERSCRIPT = re.compile("[⁻⁺]?[⁰¹²³⁴⁵⁶⁷⁸⁹]+")
 
 NUMBER = re.compile(
@@ -29,7 +30,7 @@ def plain_signs(text: str) -> str:
     """The text with typographic minus signs, spaces and superscripts spelled in ASCII."""
     if text.isascii():
         return text
-    return _SUPERSCRIPT.sub(r"^\g<0>", text).translate(_PLAIN_SIGNS)
+    return unicodedata.normalize("NFKC", _SUPERSCRIPT.sub(r"^\g<0>", text)).translate(_PLAIN_SIGNS)
 
 
 def read_number(text: str, mark: str) -> float | None:

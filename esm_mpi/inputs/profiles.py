@@ -14,6 +14,7 @@ from esm_mpi.physics.planet import Planet
 
 # Published models miss the mass by a few parts in a thousand, through rounding or another radius.
 MASS_TOLERANCE = 0.02
+COARSENESS_TOLERANCE = 1e-4  # relative, in J2: the error of the measurement for Uranus
 
 
 @dataclass(frozen=True)
@@ -24,12 +25,11 @@ class Profile:
     density: Floats
     pressure: Floats | None = None
 
-    @property
-    def mean_density(self) -> float:
-        """With the density linear between rows, and constant inside the last."""
-        outer, inner = self.radius[:-1], self.radius[1:]
-        volumes = (outer + inner) * (outer**2 + inner**2) / 4  # the mean of r^3 across each step
-        return float(self.density[0] + np.diff(self.density) @ volumes)
+    def mass(self, mean_radius: float) -> float:
+        """The mass at a given size, each step of density lying midway between its two rows."""
+        step_radii = (self.radius[:-1] + self.radius[1:]) / 2
+        mean_density = self.density[0] + np.diff(self.density) @ step_radii**3
+        return float(mean_density) * 4 / 3 * math.pi * mean_radius**3
 
 
 def read_profile(path: str | Path, columns: str | None = None) -> Profile:
@@ -46,7 +46,7 @@ def read_profile(path: str | Path, columns: str | None = None) -> Profile:
         np.lexsort((table.columns.get("pressure", -table.lines), table["density"], -table["radius"]))
     )
     profile = Profile(table["radius"] / table["radius"][0], table["density"], table.columns.get("pressure"))
-    if not profile.mean_density > 0:
+    if not profile.mass(1.0) > 0:
         raise InputError(f"{path}: the density is zero throughout; is this the right column?")
     for name in ("density", "pressure"):
         if name in table.columns and table[name][-1] < table[name][0]:
@@ -59,7 +59,7 @@ def read_profile(path: str | Path, columns: str | None = None) -> Profile:
 
 def mass_warning(profile: Profile, planet: Planet, mean_radius: float) -> str | None:
     """What to tell the user if the profile, at this mean radius, does not have the planet's mass."""
-    ratio = profile.mean_density * 4 / 3 * math.pi * mean_radius**3 / planet.mass
+    ratio = profile.mass(mean_radius) / planet.mass
     if abs(ratio - 1) <= MASS_TOLERANCE:
         return None
     fact = f"the table's mass is {ratio:.4g} times {planet.name}'s"
@@ -68,3 +68,22 @@ def mass_warning(profile: Profile, planet: Planet, mean_radius: float) -> str | 
     if 0.5 < ratio / 1e3 < 2:
         return f"{fact}: its densities are probably in kg/m3, not g/cm3; mend its header or --columns"
     return f"{fact}: check the density's column and unit, and that the table is this planet's and is whole"
+
+
+def coarseness_warning(profile: Profile) -> str | None:
+    """What to tell the user if the rows are too far apart to stand for a density linear between them."""
+    middle, width = (profile.radius[:-1] + profile.radius[1:]) / 2, -np.diff(profile.radius)
+    steps = np.diff(profile.density)
+
+    def midpoint_error(power: int) -> float:
+        """The midpoint rule's relative error in the sum of step x r^power."""
+        curvature = power * (power - 1) * middle ** (power - 2)
+        return (steps * width**2 / 24) @ curvature / (profile.density[0] + steps @ middle**power)
+
+    error = abs(midpoint_error(5) - midpoint_error(3))  # J2 goes roughly as the ratio of these two sums
+    if error <= COARSENESS_TOLERANCE:
+        return None
+    return (
+        "its rows are far apart: each change of density is taken midway between two rows, which may move "
+        f"J2 by about {100 * error:.1g} %; add rows, and give a jump as two rows at one radius"
+    )

@@ -83,29 +83,38 @@ def read_table(path: Path, columns: Sequence[Column], spec: str, option: str) ->
 
 
 def _read_cells(layout: Layout, indices: dict[str, int]) -> dict[str, Floats]:
-    """The numbers of some columns, all read with the one decimal mark that fits them."""
-    cells = [row[index] for row in layout.rows for index in indices.values()]
-    names = list(indices)
+    """The numbers of some columns, all read with the one decimal mark that fits the most of them."""
+    cells = {name: [row[index] for row in layout.rows] for name, index in indices.items()}
+    marks = ".," if any("," in cell for column in cells.values() for cell in column) else "."
+    readings = {
+        mark: {name: [read_number(cell, mark) for cell in column] for name, column in cells.items()}
+        for mark in marks
+    }
+    misfits = {mark: sum(column.count(None) for column in readings[mark].values()) for mark in marks}
+    mark = min(marks, key=misfits.__getitem__)
+    undecided = misfits["."] == misfits.get(",")
+    for name, values in readings[mark].items():
+        if fault := _first_fault(cells[name], values, mark, undecided):
+            raise InputError(f"{layout.name}, line {layout.lines[fault[0]]}: the {name} {fault[1]}")
+    return {name: np.array(values, dtype=np.float64) for name, values in readings[mark].items()}
 
-    def error(position: int, cause: str) -> InputError:
-        row, column = divmod(position, len(names))
-        return InputError(f"{layout.name}, line {layout.lines[row]}: the {names[column]} {cause}")
 
-    values = with_point = [read_number(cell, ".") for cell in cells]
-    if any("," in cell for cell in cells):
-        with_comma = [read_number(cell, ",") for cell in cells]
-        if with_comma.count(None) < with_point.count(None):
-            values = with_comma
-        elif None not in with_comma and with_comma != with_point:
-            i = next(i for i, cell in enumerate(cells) if "," in cell)
-            raise error(
-                i,
-                f"{quoted(cells[i])} may be {with_point[i]:.10g} or {with_comma[i]:.10g}, and no other "
-                "number shows which; save the table with decimal points and no thousands separators",
-            )
+def _first_fault(
+    cells: list[str], values: list[float | None], mark: str, undecided: bool
+) -> tuple[int, str] | None:
+    """The row and the cause, if a cell of a column is no number or may be another one."""
+    other = "," if mark == "." else "."
     if None in values:
-        i = values.index(None)
-        if any(read_number(cells[i], mark) is not None for mark in ".,"):
-            raise error(i, f"{quoted(cells[i])} has another decimal mark than the rest of the table")
-        raise error(i, f"{quoted(cells[i])} is not a finite number" if cells[i] else "is missing")
-    return dict(zip(names, np.array(values).reshape(-1, len(names)).T.copy(), strict=True))
+        row = values.index(None)
+        if read_number(cells[row], other) is not None:
+            return row, f"{quoted(cells[row])} has another decimal mark than the rest of the table"
+        return row, f"{quoted(cells[row])} is not a finite number" if cells[row] else "is missing"
+    # The only number of its column with a thousands separator is as likely a mistyped decimal mark.
+    grouped = [row for row, cell in enumerate(cells) if other in cell]
+    for row in grouped if undecided or len(grouped) == 1 else []:
+        if (alternative := read_number(cells[row], other)) is not None:
+            return row, (
+                f"{quoted(cells[row])} may be {values[row]:.10g} or {alternative:.10g}; save the table with "
+                "decimal points and no thousands separators"
+            )
+    return None

@@ -144,9 +144,9 @@ def _named_unit(name: str) -> Any:
         name = name[0] + "bar"  # the first letter tells mega from milli
     try:
         unit = _registry().Unit(_registry().get_name(_SPELLINGS.get(name.lower(), name)))
-        return 1.0 * unit * 1.0
+        return (1.0 * unit) * 1.0  # the second product refuses scales with an offset, such as degC
     except PintError:
-        if len(name) > 4 and name.istitle():  # "Hours"
+        if len(name) > 3 and name.istitle():  # "Hours"
             return _named_unit(name.lower())
         raise ValueError(name) from None
 

@@ -1,0 +1,204 @@
+"""Tables as people save them give the clean file's numbers, or a message that names the line."""
+
+import gzip
+
+import numpy as np
+import pytest
+
+from esm_mpi.inputs import layout, tables
+from esm_mpi.inputs.profiles import read_profile
+from tests.inputs.common import NETTELMANN_COLUMNS, published_table, refusal
+
+CLEAN = """\
+radius [km],density [g/cm3],pressure [GPa]
+25000,0.0004,0.0001
+20000,0.41,9.5
+20000,1.25,9.5
+10000,3.375,1310.5
+0,9.75,1820
+"""
+HEADER, *ROWS = CLEAN.splitlines()
+BODY = "\n".join(ROWS) + "\n"
+SPACED = BODY.replace(",", "  ")
+SPEC = "radius=1,density=2:g/cm3,pressure=3:GPa"
+
+
+def each_row(template):
+    return "".join(template.format(*row.split(",")) + "\n" for row in ROWS)
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(content, columns=None):
+        path = tmp_path / "model.txt"
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return read_profile(path, columns)
+
+    return read
+
+
+def assert_clean(profile):
+    assert profile.radius.tolist() == [1, 0.8, 0.8, 0.4, 0]
+    assert profile.density == pytest.approx([0.4, 410, 1250, 3375, 9750], rel=1e-14)
+    assert profile.pressure == pytest.approx([1e5, 9.5e9, 9.5e9, 1.3105e12, 1.82e12], rel=1e-14)
+
+
+SAVED = {
+    "clean": CLEAN,
+    "centre first": "\n".join([HEADER, *ROWS[::-1]]),
+    "jump swapped by sorting": "\n".join([HEADER, ROWS[4], ROWS[3], ROWS[1], ROWS[2], ROWS[0]]),
+    "bom and crlf": b"\xef\xbb\xbf" + CLEAN.replace("\n", "\r\n").encode(),
+    "cr": CLEAN.replace("\n", "\r"),
+    "utf-16 tabs": CLEAN.replace(",", "\t").encode("utf-16"),
+    "utf-16 unmarked": CLEAN.encode("utf-16-le"),
+    "windows-1252": ("Modèle d'Uranus\n" + CLEAN.replace("cm3", "cm³")).encode("cp1252"),
+    "semicolons, decimal commas": "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),
+    "spaces, decimal commas": CLEAN.replace(",", " ").replace(".", ","),
+    "quoted decimal commas": HEADER + "\n" + each_row('"{}","{}","{}"').replace(".", ","),
+    "thousands": CLEAN.replace(",", "\t").replace("1310", "1,310").replace("000\t", ",000\t"),
+    "german thousands": CLEAN.replace(",", ";").replace(".", ",").replace("000;", ".000;"),
+    "french thousands": CLEAN.replace(",", ";").replace(".", ",").replace("000;", "\u202f000;"),
+    "fortran": HEADER + "\n" + SPACED.replace("1310.5", "1.3105D+03").replace("0.41", ".41d0"),
+    "comma and space": CLEAN.replace(",", ", "),
+    "titles and footer": f"Uranus 2013\nModel 2 of 4, 5 rows\n\n{CLEAN}\nSource: run 12 of 2013\n",
+    "count above the header": f"5\n{CLEAN}",
+    "title that starts with a name": f"Density of Uranus, model 3\n{CLEAN}",
+    "comments": f"# 1 2 3\n% 4 5 6\n{HEADER}\n! 7 8 9\n" + each_row("{},{},{}  # note, 1"),
+    "comment on density below the header": f"{HEADER}\n# density from the second run\n{BODY}",
+    "commented header": f"# mass 14.5\n# radius [km] density [g/cm3] pressure [GPa]\n#\n{SPACED}",
+    "header with other separators": f"# columns: {HEADER}\n{SPACED}",
+    "blank rows": CLEAN.replace("\n", "\n\n,,\n"),
+    "empty columns": "".join(f",{line.replace(',', ',,')},,\n" for line in CLEAN.splitlines()),
+    "header again": "\n".join([HEADER, *ROWS[:2], HEADER, *ROWS[2:]]),
+    "units row": f"r,rho,P\nkm,g/cm3,GPa\n{BODY}",
+    "units row, spaces": f"# r rho P\n# [km] [g cm-3] [GPa]\n# ---------\n{SPACED}",
+    "units row, one empty": f"r/R,rho,P\n,g/cm3,GPa\n{BODY}",
+    "units after spaces": f"r km rho g/cm3 P GPa\n{SPACED}",
+    "names of two words": f"Mean radius (km) Mass density (g cm^-3) Pressure (GPa)\n{SPACED}",
+    "names for programs": f"r_km,rho_g_cm3,p_GPa\n{BODY}",
+    "names over units": f"r/R;ρ / g cm⁻³;P / GPa\n{BODY.replace(',', ';')}",
+    "other columns": "P (GPa),T,layer,rho_err,Density in g/cc,r_eq,R\n" + each_row("{2},,ice,1,{1},7,{0}"),
+    "index of pandas": f",{HEADER}\n" + "".join(f"{i},{row}\n" for i, row in enumerate(ROWS)),
+    "row names of R": '"r" "rho [g/cm3]" "P [GPa]"\n' + each_row("{} {} {}"),
+    "note on one row": f"{HEADER},note\n" + BODY.replace("1.25,9.5", "1.25,9.5,top of the ice"),
+    "aligned with tabs": CLEAN.replace(",", "\t").replace("\n0\t", "\n0\t\t"),
+    "markdown": f"| {HEADER.replace(',', ' | ')} |\n|---|---|---|\n" + each_row("| {} | {} | {} |"),
+    "latex": "$r$ (km) & $\\rho$ (g\\,cm$^{-3}$) & $P$ (GPa) \\\\\n\\hline\n" + each_row("{} & {} & {} \\\\"),
+}
+
+
+@pytest.mark.parametrize("form", SAVED)
+def test_a_table_as_saved_gives_the_clean_one(read, form):
+    assert_clean(read(SAVED[form]))
+
+
+@pytest.mark.parametrize(
+    ("content", "spec"),
+    [
+        (SPACED, SPEC),
+        (BODY, "radius=1, density=2:g cm-3, pressure=3:GPa"),
+        (f"Uranus, model 2\n{BODY}", SPEC),
+        (f"5\n{SPACED}", SPEC),
+        (f"a,b,c\n{BODY}", SPEC),
+        (f"a,b [g/cm3],c (GPa)\n{BODY}", "radius=1,density=2,pressure=3"),
+        (f"a b c\nkm g/cm3 GPa\n{SPACED}", "radius=1,density=2,pressure=3"),
+        (CLEAN.replace("g/cm3", "cgs"), "density=2:g/cm3"),
+        (each_row("{}\t{}\t{}\t\t\t") + "\t\t\t\t\t", SPEC),
+        (each_row("\t{}\t{}\t{}"), SPEC),
+    ],
+)
+def test_a_spec_names_the_columns(read, content, spec):
+    assert_clean(read(content, spec))
+
+
+def test_what_export_writes_reads_back(read):
+    profile = read("radius [m],density [kg/m3],pressure [Pa]\n2.5e7,0.0,0.0\n1.25e7,3000.5,1e11\n")
+    assert (profile.radius.tolist(), profile.density.tolist()) == ([1, 0.5], [0, 3000.5])
+    assert profile.pressure.tolist() == [0, 1e11]
+
+
+@pytest.mark.parametrize(
+    ("content", "spec", "message"),
+    [
+        (b"", None, "is empty"),
+        (" \n\n", None, "is empty"),
+        (HEADER, None, "holds no table"),
+        (f"{HEADER}\n{ROWS[0]}", None, "only one row"),
+        (bytes(range(256)), None, "binary data"),
+        (b"\x89HDF\r\n\x1a\n", None, "HDF5"),
+        (b"PK\x03\x04", None, "save the sheet as CSV"),
+        (gzip.compress(CLEAN.encode()), None, "compressed"),
+        (CLEAN.encode() + bytes(20), None, "binary data"),
+        (BODY, None, "no header says which of its 3 columns is the radius"),
+        (CLEAN.replace("density", "temperature"), None, "line 1: the header"),
+        (CLEAN.replace("pressure [GPa]", "rho [kg/m3]"), None, "may be the density; choose with --columns"),
+        (CLEAN.replace("radius", "r_eq"), None, "names no radius"),
+        (
+            CLEAN.replace("g/cm3", "GPa"),
+            None,
+            "line 1: the density (column 2): 'GPa' is not a unit of density",
+        ),
+        (CLEAN.replace("density [g/cm3]", "rho/rho_0"), None, "unknown unit"),
+        (CLEAN.replace("density", "log10 density"), "density=2", "logarithms"),
+        (f"r rho P\nkm g/cm3\n{SPACED}", None, "line 2: seems to give units"),
+        (CLEAN.replace("3.375", "NaN"), None, "line 5: the density 'NaN' is not a finite number"),
+        (CLEAN.replace("3.375", ""), None, "line 5: the density is missing"),
+        (CLEAN.replace("3.375", "").replace(",", "\t"), None, "line 5: the density is missing"),
+        (CLEAN.replace("3.375", "-3.375"), None, "line 5: the density must not be negative"),
+        (CLEAN.replace("3.375", "3,375"), None, "line 5: has 4 column(s) where the table has 3"),
+        (SPACED.replace("3.375", ""), SPEC, "line 4: has 2 column(s) where the table has 3"),
+        (SPACED.replace("0.41", "0,41"), SPEC, "line 2: the density '0,41' has another decimal mark"),
+        (SPACED.replace("3.375", "3,375"), SPEC, "line 4: the density '3,375' may be"),
+        (SPACED.replace("25000", "Z5000"), SPEC, "line 1: the radius 'Z5000'"),
+        (CLEAN.replace("25000,0.0004", "n/a,n/a"), None, "line 2: the radius 'n/a'"),
+        (CLEAN.replace("0,9.75,1820", "centre,n/a,1820"), None, "line 6: the radius 'centre'"),
+        (CLEAN.replace("25000", "#REF!"), None, "line 2: the radius '#REF!'"),
+        (CLEAN[:-9], None, "line 6: the pressure is missing"),
+        (CLEAN.replace("\n10000", "\ncore\n10000"), None, "line 5: found the text 'core' among rows"),
+        (CLEAN + CLEAN, None, "line 8: the radius turns back"),
+        ("r;rho\n2;1,000\n1;4,500\n", None, "line 2: the density '1,000' may be 1000 or 1"),
+        ("r rho\n0 1\n1 3\n2 5\n", None, "not a depth"),
+        ("r rho\n1 1\n1 3\n", None, "the same radius"),
+        ("r rho\n2 0\n1 0\n", None, "zero throughout"),
+        (BODY, "radius=1,density=4", "has 3 columns, counted from 1"),
+        (BODY, "radius=0,density=1", "counted from 1"),
+        (BODY, "radius=1,density=1", "given twice"),
+        (BODY, "radius=1,rho=2", "write NAME=NUMBER"),
+        (BODY, "radius=1,density=2:km", "not a unit of density"),
+    ],
+)
+def test_what_is_unclear_is_refused_with_its_place(read, content, spec, message):
+    said = refusal(read, content, spec)
+    assert message in said and "model.txt" in said
+
+
+def test_a_missing_file_and_a_folder(tmp_path):
+    assert "no such file" in refusal(read_profile, tmp_path / "absent.txt")
+    assert "is a folder" in refusal(read_profile, tmp_path)
+
+
+def test_limits(read):
+    assert "limit of 32 MB" in refusal(read, b"1 2\n" * (tables.MAX_BYTES // 4 + 1))
+    assert "limit of 200,000 lines" in refusal(read, "1 2\n" * (layout.MAX_LINES + 1))
+    assert "line 1: is longer than the limit" in refusal(read, "1 " * layout.MAX_LINE_LENGTH)
+
+
+@pytest.mark.parametrize(
+    ("name", "spec", "columns", "units"),
+    [
+        *(
+            (f"nettelmann2013_{model}", NETTELMANN_COLUMNS, (2, 4, 1), (1e3, 1e9))
+            for model in ("U1", "U2", "N1", "N2b")
+        ),
+        ("vazan2020_V2", "radius=1,pressure=2,density=4", (0, 3, 1), (1, 1)),
+        ("vazan2020_V3", "radius=1,pressure=2,density=4", (0, 3, 1), (1, 1)),
+        ("helled2011_uranus", "radius=1,density=2:g/cm3,pressure=3", (0, 1, 2), (1e3, 1)),
+    ],
+)
+def test_published_profiles_equal_numpys_reading(name, spec, columns, units):
+    path = published_table(f"profiles/{name}.txt")
+    radius, density, pressure = np.loadtxt(path, usecols=columns)[:: -1 if "vazan" in name else 1].T
+    profile = read_profile(path, spec)
+    assert np.array_equal(profile.radius, radius / radius[0])
+    assert np.array_equal(profile.density, density * units[0])
+    assert np.array_equal(profile.pressure, pressure * units[1])
