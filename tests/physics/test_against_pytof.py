@@ -1,0 +1,68 @@
+"""Our figures beside PyToF's, which expands the same theory in series where we use quadrature."""
+
+import json
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from esm_mpi.errors import InputError
+from esm_mpi.gravity import main
+from esm_mpi.inputs import load_config
+from esm_mpi.physics.figure import solve_figure
+from esm_mpi.physics.planet import WindPolynomial, WindTable, level_radii
+from esm_mpi.second_opinion import pytof_figure
+from tests.inputs.common import ROOT, URANUS
+
+pytest.importorskip("PyToF", reason="PyToF is not installed (github.com/lucamorf/PyToF)")
+
+RADIUS = level_radii(2048)
+DENSITY = 4000 * np.sinc(RADIUS).clip(0)
+NAMES = ("J2", "J4", "J6", "J8", "mean_radius", "polar_radius", "nmoi_mean_radius")
+# PyToF's own table of errors on the polytrope, at order 7 and 4096 levels, gives 1.5e-6, 2.9e-6, 7.4e-6 and
+# 8.9e-5 for J2 to J8.
+TOLERANCE = np.array([5e-6, 1e-5, 2e-5, 2e-4, 1e-7, 1e-7, 1e-5])
+
+
+def both(planet):
+    ours, theirs = solve_figure(planet, RADIUS, DENSITY), pytof_figure(planet, RADIUS, DENSITY)
+    quantities = {f"J{degree}": value for degree, value in ours.J.items()} | vars(ours)
+    return np.array([[quantities[name], theirs[name]] for name in NAMES]).T
+
+
+@pytest.mark.parametrize(
+    ("name", "coefficients"),
+    [
+        ("neptune", (900.0, -1300.0)),
+        ("published_uranus", (600.0, -400.0, -280.0)),
+        ("jupiter", (0.0, 0.0, 150.0)),
+    ],
+)
+def test_rotation_on_cylinders(name, coefficients):
+    planet = load_config(ROOT / "input" / f"{name}.yaml").planet
+    rigid, windy = both(planet), both(replace(planet, winds=WindPolynomial(coefficients)))
+    for ours, theirs in (rigid, windy):
+        assert (np.abs(theirs / ours - 1) < TOLERANCE).all(), dict(zip(NAMES, theirs / ours - 1, strict=True))
+    # The winds move each moment by far more than the tolerance, so agreement is not that of rigid rotation.
+    assert (np.abs(windy[0] / rigid[0] - 1)[:4] > 100 * TOLERANCE[:4]).all()
+
+
+def test_the_command_prints_both_for_a_table_with_a_jump(tmp_path, capsys):
+    rows = [(r, 1000 * (1 - r) / 0.3) for r in np.linspace(1, 0.7, 600)] + [(0.7, 2800), (0.2, 2800)]
+    np.savetxt(tmp_path / "model.txt", rows, header="r rho")
+    arguments = [str(URANUS), str(tmp_path / "model.txt"), "--check-with", "pytof"]
+    assert main([*arguments, "--json"]) == 0
+    ours = json.loads(capsys.readouterr().out)
+    for name in ("J2", "J4", "J6", "mean_radius", "nmoi_equatorial_radius", "central_pressure"):
+        assert ours["pytof"][name] == pytest.approx(ours[name], rel=1e-5), name
+    assert main(arguments) == 0
+    line = next(line for line in capsys.readouterr().out.splitlines() if line.startswith("J2"))
+    assert [float(cell) * 1e-6 for cell in line.split()[2:4]] == pytest.approx(
+        [ours["J2"], ours["pytof"]["J2"]]
+    )
+
+
+def test_a_table_of_winds_is_not_passed_over():
+    planet = replace(load_config(URANUS).planet, winds=WindTable((0.0, 1.0), (-70.0, 200.0)))
+    with pytest.raises(InputError, match="only as a polynomial"):
+        pytof_figure(planet, RADIUS, DENSITY)
