@@ -29,7 +29,7 @@ class Column:
         """What follows this column's name in a title such as "Rho (g/cm3)"; None under another name."""
         numbered = r"(?:[0-9]+[:.] ?)?"
         name = rf"(?i){numbered}(?:{_QUALIFIER}[ _.]*)*(?:{self.spellings})(?![a-z0-9])(?:[ _]{_QUALIFIER})*"
-        title = re.sub(r"\$|\\(?=rho|phi)", "", title).strip()
+        title = re.sub(r"\$|\\(?=rho|phi)|\(r\)", "", title).strip()
         match = re.match(name, title)
         return None if match is None else title[match.end() :]
 
@@ -46,7 +46,7 @@ class Column:
         rest = self.after_name(title)
         if rest is None:
             return False
-        if self.any_unit and re.match(r"\s*[\[(/]", rest):
+        if self.any_unit and re.match(r"(?i)\s*(/|[\[(](?!eq|pol))", rest):
             return True
         try:
             unit_factor(_unit_text(rest), self.dimension)
@@ -74,6 +74,9 @@ def locate_columns(layout: Layout, columns: Sequence[Column], spec: str, option:
     """Where each column is. The spec, as in "radius=3,density=5:g/cm3", goes before the header."""
     given = _parse_spec(spec, columns, layout, option)
     taken = {index for index, _ in given.values()}
+    required = [column for column in columns if not column.optional]
+    if all(column.name in given for column in required):  # then the spec is all that the user wants read
+        columns = [column for column in columns if column.name in given]
     located = {}
     for column in columns:
         index, unit = given.get(column.name, (None, ""))
@@ -82,7 +85,7 @@ def locate_columns(layout: Layout, columns: Sequence[Column], spec: str, option:
         if index is None and column.optional:
             continue
         if index is None:
-            raise _not_found(layout, column, columns, option)
+            raise _not_found(layout, column, required, option)
         title = layout.titles[index] if layout.titles else ""
         place = f"{layout.name}: {option} {spec}" if unit else f"{layout.name}, line {layout.header_line}"
         if re.match(r"(?i)(log|ln|lg)(10)?(?![a-z])|log(r|rho|p)\b", title):
@@ -141,7 +144,6 @@ def _not_found(layout: Layout, column: Column, columns: Sequence[Column], option
     example = ",".join(
         f"{each.name}={number}" + ("" if each.any_unit else f":{each.dimension.usual[0]}")
         for number, each in enumerate(columns, 1)
-        if not each.optional
     )
     return InputError(f"{layout.name}{cause} {column.name}; count them from 1, as in {option} {example}")
 

@@ -14,7 +14,6 @@ from esm_mpi.physics.planet import Planet
 
 # Published models miss the mass by a few parts in a thousand, through rounding or another radius.
 MASS_TOLERANCE = 0.02
-COARSENESS_TOLERANCE = 1e-4  # relative, in J2: the error of the measurement for Uranus
 
 
 @dataclass(frozen=True)
@@ -68,22 +67,3 @@ def mass_warning(profile: Profile, planet: Planet, mean_radius: float) -> str | 
     if 0.5 < ratio / 1e3 < 2:
         return f"{fact}: its densities are probably in kg/m3, not g/cm3; mend its header or --columns"
     return f"{fact}: check the density's column and unit, and that the table is this planet's and is whole"
-
-
-def coarseness_warning(profile: Profile) -> str | None:
-    """What to tell the user if the rows are too far apart to stand for a density linear between them."""
-    middle, width = (profile.radius[:-1] + profile.radius[1:]) / 2, -np.diff(profile.radius)
-    steps = np.diff(profile.density)
-
-    def midpoint_error(power: int) -> float:
-        """The midpoint rule's relative error in the sum of step x r^power."""
-        curvature = power * (power - 1) * middle ** (power - 2)
-        return (steps * width**2 / 24) @ curvature / (profile.density[0] + steps @ middle**power)
-
-    error = abs(midpoint_error(5) - midpoint_error(3))  # J2 goes roughly as the ratio of these two sums
-    if error <= COARSENESS_TOLERANCE:
-        return None
-    return (
-        "its rows are far apart: each change of density is taken midway between two rows, which may move "
-        f"J2 by about {100 * error:.1g} %; add rows, and give a jump as two rows at one radius"
-    )

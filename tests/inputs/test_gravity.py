@@ -81,11 +81,14 @@ def test_the_models_of_nettelmann_2013(solve, model, planet, period, expected):
     options = ["--columns", NETTELMANN_COLUMNS, "--set", f"planet.rotation_period={period}"]
     values, warnings = solve(ROOT / "input" / f"{planet}.yaml", table, *options)
     assert not warnings
+    # The reference pressure is that of the last row, 64 km from the centre, where it is up to 0.1 GPa less.
+    _, _, radius, _, density = np.loadtxt(table)[-1]
+    inside_last_row = 2 / 3 * math.pi * G * (density * 1e3 * radius * 6380e3) ** 2
     assert expected == (
         f"{values['J2'] * 1e6:.1f}",
         f"{values['J4'] * 1e6:.2f}",
         f"{values['nmoi_mean_radius']:.5f}",
-        f"{values['central_pressure'] / 1e9:.1f}",
+        f"{(values['central_pressure'] - inside_last_row) / 1e9:.1f}",
     )
 
 
@@ -109,10 +112,10 @@ def test_a_coarse_table_is_told_about_how_far_off_it_is(ball, solve):
     def linear(rows):
         return solve(*ball("r,rho\n" + "".join(f"{r},{4000 * (1 - r)}\n" for r in np.linspace(1, 0, rows))))
 
-    (coarse, warning), (fine, no_warning) = linear(21), linear(1001)
-    stated = float(warning.partition("by about ")[2].split()[0]) / 100
+    (coarse, warning), (fine, no_warning) = linear(4), linear(1001)
+    stated = float(warning.partition("J2 moves by ")[2].split()[0])
     assert not no_warning
-    assert 1 / 3 < abs(coarse["J2"] / fine["J2"] - 1) / stated < 3
+    assert stated == pytest.approx(3 / 4 * abs(coarse["J2"] - fine["J2"]), rel=0.1)  # the error goes as 1/N^2
 
 
 def test_the_text_in_an_ascii_terminal(ball):

@@ -75,6 +75,7 @@ SAVED = {
     "units row, one empty": f"r/R,rho,P\n,g/cm3,GPa\n{BODY}",
     "units after spaces": f"r km rho g/cm3 P GPa\n{SPACED}",
     "names of two words": f"Mean radius (km) Mass density (g cm^-3) Pressure (GPa)\n{SPACED}",
+    "functions of r": f"r,rho(r) [g/cm3],P(r) [GPa]\n{BODY}",
     "names for programs": f"r_km,rho_g_cm3,p_GPa\n{BODY}",
     "names over units": f"r/R;ρ / g cm⁻³;P / GPa\n{BODY.replace(',', ';')}",
     "other columns": "P (GPa),T,layer,rho_err,Density in g/cc,r_eq,R\n" + each_row("{2},,ice,1,{1},7,{0}"),
@@ -111,6 +112,11 @@ def test_a_spec_names_the_columns(read, content, spec):
     assert_clean(read(content, spec))
 
 
+def test_a_full_spec_leaves_out_a_pressure_that_it_does_not_name(read):
+    profile = read(CLEAN.replace("1820", "NaN"), "radius=1,density=2")
+    assert profile.pressure is None and profile.density[-1] == 9750
+
+
 def test_what_export_writes_reads_back(read):
     profile = read("radius [m],density [kg/m3],pressure [Pa]\n2.5e7,0.0,0.0\n1.25e7,3000.5,1e11\n")
     assert (profile.radius.tolist(), profile.density.tolist()) == ([1, 0.5], [0, 3000.5])
@@ -132,6 +138,7 @@ def test_what_export_writes_reads_back(read):
         (BODY, None, "no header says which of its 3 columns is the radius"),
         (CLEAN.replace("density", "temperature"), None, "line 1: the header"),
         (CLEAN.replace("pressure [GPa]", "rho [kg/m3]"), None, "may be the density; choose with --columns"),
+        (CLEAN.replace("[km]", "(equatorial)"), None, "names no radius"),
         (CLEAN.replace("radius", "r_eq"), None, "names no radius"),
         (
             CLEAN.replace("g/cm3", "GPa"),

@@ -34,7 +34,7 @@ def both(planet):
     ("name", "coefficients"),
     [
         ("neptune", (900.0, -1300.0)),
-        ("published_uranus", (600.0, -400.0, -280.0)),
+        ("uranus", (-200.0, 700.0, -570.0)),
         ("jupiter", (0.0, 0.0, 150.0)),
     ],
 )

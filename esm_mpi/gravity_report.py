@@ -1,0 +1,124 @@
+"""What `python -m esm_mpi.gravity` says of a profile: its values, its text and its warnings."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+from esm_mpi.config import Config
+from esm_mpi.inputs.profiles import Profile, mass_warning
+from esm_mpi.physics.figure import Figure, solve_figure
+
+# What is reported, and for the text its unit, that unit's SI value and the format.
+ROWS = {
+    **{f"J{degree}": ("1e-6", 1e-6, ".8g") for degree in range(2, 13, 2)},
+    "reference_radius": ("km", 1e3, ".3f"),
+    "mass": ("kg", 1.0, ".6g"),
+    "mean_radius": ("km", 1e3, ".3f"),
+    "equatorial_radius": ("km", 1e3, ".3f"),
+    "polar_radius": ("km", 1e3, ".3f"),
+    "nmoi_mean_radius": ("", 1.0, ".6f"),
+    "nmoi_equatorial_radius": ("", 1.0, ".6f"),
+    "central_pressure": ("GPa", 1e9, ".6g"),
+    "k2": ("", 1.0, ".6f"),
+}
+MAX_PRESSURE_RATIO = 2  # between the table's innermost pressure and ours, before its unit is doubted
+COARSENESS_TOLERANCE = 1e-4  # a relative change in J2 that no table is blamed for
+
+
+@dataclass(frozen=True)
+class Report:
+    config: Config
+    profile: Profile
+    figure: Figure
+    pytof: dict[str, float] | None = None
+
+    @property
+    def values(self) -> dict[str, float]:
+        figure = self.figure
+        return {name: figure.value(name) if name[0] == "J" else getattr(figure, name) for name in ROWS}
+
+    @property
+    def distance(self) -> float:
+        observations = self.config.observations
+        return observations.distance([self.figure.value(name) for name in observations.names])
+
+    def as_dict(self) -> dict[str, object]:
+        return {**self.values, "mahalanobis": self.distance, **({"pytof": self.pytof} if self.pytof else {})}
+
+    def as_text(self) -> str:
+        planet, profile, figure = self.config.planet, self.profile, self.figure
+        winds = ", with winds" if planet.winds else ""
+        lines = [
+            f"{planet.name}, rotating in {figure.rotation_period:.10g} s{winds}: {len(profile.radius)} rows.",
+            f"The table has {figure.mass / planet.mass:#.5g} times the planet's mass; "
+            "all else is for the planet's own.",
+            "",
+            *_aligned(self._table()),
+            "",
+        ]
+        if profile.pressure is not None:
+            lines.append(
+                f"Pressure at the innermost row (r/R = {profile.radius[-1]:.2g}): "
+                f"{figure.pressure[-1] / 1e9:.6g} GPa; the table has {profile.pressure[-1] / 1e9:.6g} GPa"
+            )
+        return "\n".join([*lines, f"Mahalanobis distance from the observations: {self.distance:.4g}"])
+
+    def _table(self) -> list[list[str]]:
+        observations = self.config.observations
+        windless = any(measurement.wind_value for measurement in observations.measurements)
+        compared = ["PyToF", "relative difference"] if self.pytof else []
+        observed = "observed less winds" if windless else "observed"
+        rows = [["quantity", "unit", "value", *compared, observed, "off by"]]
+        for name, value in self.values.items():
+            unit, scale, form = ROWS[name]
+            row = [name, unit, format(value / scale, form)]
+            if self.pytof and name in self.pytof and value:
+                row += [format(self.pytof[name] / scale, form), f"{self.pytof[name] / value - 1:+.1e}"]
+            elif self.pytof:
+                row += ["", ""]
+            if name in observations.names:
+                i = observations.names.index(name)
+                mean, sigma = observations.values[i], observations.covariance[i, i] ** 0.5
+                row += [f"{mean / scale:.9g} +- {sigma / scale:.3g}", f"{(value - mean) / sigma:+.2f} sigma"]
+            rows.append(row + [""] * (len(rows[0]) - len(row)))
+        return rows
+
+    def warnings(self) -> list[str]:
+        mass = mass_warning(self.profile, self.config.planet, self.figure.mean_radius)
+        scaled = mass and f"{mass}. The results are for densities scaled to the planet's mass"
+        return list(filter(None, [scaled, self._pressure_warning(), self._coarseness_warning()]))
+
+    def _pressure_warning(self) -> str | None:
+        given, solved = self.profile.pressure, self.figure.pressure
+        if given is None:
+            return None
+        ratio = (given[-1] - given[0]) / (solved[-1] - solved[0])
+        if 1 / MAX_PRESSURE_RATIO < ratio < MAX_PRESSURE_RATIO:
+            return None
+        return (
+            f"its pressure rises inward {ratio:.3g} times as much as its densities demand: check the "
+            "pressure's unit (without one it is Pa), which also sets the surface pressure"
+        )
+
+    def _coarseness_warning(self) -> str | None:
+        finer = solve_figure(self.config.planet, _halved(self.profile.radius), _halved(self.profile.density))
+        change, sigma = abs(finer.J[2] - self.figure.J[2]), self.config.observations.covariance[0, 0] ** 0.5
+        if change <= max(sigma, COARSENESS_TOLERANCE * abs(self.figure.J[2])):
+            return None
+        return (
+            f"its rows are too far apart: with one more midway between each two, J2 moves by {change:.2g} "
+            f"({change / sigma:.1f} sigma); add rows, and give a jump as two rows at one radius"
+        )
+
+
+def _halved(values: Floats) -> Floats:
+    """The values with the mean of each two put between them."""
+    return np.insert(values, np.arange(1, len(values)), (values[:-1] + values[1:]) / 2)
+
+
+def _aligned(rows: list[list[str]]) -> list[str]:
+    """The rows as lines: two columns of names to the left, then numbers to the right."""
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    forms = [f"{'<' if index < 2 else '>'}{width}" for index, width in enumerate(widths)]
+    return ["  ".join(map(format, row, forms)).rstrip() for row in rows]
