@@ -98,6 +98,8 @@ def _may_be_row(cells: list[str], usual: Shape) -> bool:
         return False
     if shape.words <= usual.words or sum(shape) == sum(usual):
         return True
+    if shape.numbers >= usual.numbers and shape.words - usual.words < shape.numbers:
+        return True
     return shape.numbers >= 2 and NUMBER.fullmatch(next(filter(None, cells))) is not None
 
 

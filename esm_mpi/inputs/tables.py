@@ -83,20 +83,22 @@ def read_table(path: Path, columns: Sequence[Column], spec: str, option: str) ->
 
 
 def _read_cells(layout: Layout, indices: dict[str, int]) -> dict[str, Floats]:
-    """The numbers of some columns, all read with the one decimal mark that fits the most of them."""
+    """The numbers of some columns, each read with the decimal mark that fits it best, or else the table."""
     cells = {name: [row[index] for row in layout.rows] for name, index in indices.items()}
     marks = ".," if any("," in cell for column in cells.values() for cell in column) else "."
     readings = {
         mark: {name: [read_number(cell, mark) for cell in column] for name, column in cells.items()}
         for mark in marks
     }
-    misfits = {mark: sum(column.count(None) for column in readings[mark].values()) for mark in marks}
-    mark = min(marks, key=misfits.__getitem__)
-    undecided = misfits["."] == misfits.get(",")
-    for name, values in readings[mark].items():
-        if fault := _first_fault(cells[name], values, mark, undecided):
+    in_table = {mark: sum(column.count(None) for column in readings[mark].values()) for mark in marks}
+    values = {}
+    for name in cells:
+        misfits = {mark: (readings[mark][name].count(None), in_table[mark]) for mark in marks}
+        mark = min(marks, key=misfits.__getitem__)
+        if fault := _first_fault(cells[name], readings[mark][name], mark, misfits["."] == misfits.get(",")):
             raise InputError(f"{layout.name}, line {layout.lines[fault[0]]}: the {name} {fault[1]}")
-    return {name: np.array(values, dtype=np.float64) for name, values in readings[mark].items()}
+        values[name] = np.array(readings[mark][name], dtype=np.float64)
+    return values
 
 
 def _first_fault(
@@ -107,7 +109,7 @@ def _first_fault(
     if None in values:
         row = values.index(None)
         if read_number(cells[row], other) is not None:
-            return row, f"{quoted(cells[row])} has another decimal mark than the rest of the table"
+            return row, f"{quoted(cells[row])} has another decimal mark than the rest of its column"
         return row, f"{quoted(cells[row])} is not a finite number" if cells[row] else "is missing"
     # The only number of its column with a thousands separator is as likely a mistyped decimal mark.
     grouped = [row for row, cell in enumerate(cells) if other in cell]

@@ -75,6 +75,8 @@ SAVED = {
     "units row, one empty": f"r/R,rho,P\n,g/cm3,GPa\n{BODY}",
     "units after spaces": f"r km rho g/cm3 P GPa\n{SPACED}",
     "names of two words": f"Mean radius (km) Mass density (g cm^-3) Pressure (GPa)\n{SPACED}",
+    "decimal commas in one column": f"{HEADER}\n"
+    + SPACED.replace("9.5", "9,5").replace("0.0001", "0,0001").replace("10.5", "10,5"),
     "functions of r": f"r,rho(r) [g/cm3],P(r) [GPa]\n{BODY}",
     "names for programs": f"r_km,rho_g_cm3,p_GPa\n{BODY}",
     "names over units": f"r/R;ρ / g cm⁻³;P / GPa\n{BODY.replace(',', ';')}",
@@ -156,6 +158,8 @@ def test_what_export_writes_reads_back(read):
         (SPACED.replace("3.375", ""), SPEC, "line 4: has 2 column(s) where the table has 3"),
         (SPACED.replace("0.41", "0,41"), SPEC, "line 2: the density '0,41' has another decimal mark"),
         (SPACED.replace("3.375", "3,375"), SPEC, "line 4: the density '3,375' may be"),
+        ("r rho\nabout 3 0\n2 1\n1 4\n", None, "line 2: has 3 column(s)"),
+        ("r rho\n3 0\n2 1\nabout 1 4\n", None, "line 4: has 3 column(s)"),
         (SPACED.replace("25000", "Z5000"), SPEC, "line 1: the radius 'Z5000'"),
         (CLEAN.replace("25000,0.0004", "n/a,n/a"), None, "line 2: the radius 'n/a'"),
         (CLEAN.replace("0,9.75,1820", "centre,n/a,1820"), None, "line 6: the radius 'centre'"),
