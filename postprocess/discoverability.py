@@ -145,7 +145,9 @@ class NeighbourSearch:
         count = min(REFERENCES, len(successful))
         generator = np.random.default_rng(result.config.sampling.seed)
         self._result = result
-        self._references = _profiles(result, "density", np.sort(generator.choice(successful, count, False)))
+        references = _profiles(result, "density", generator.choice(successful, count, replace=False))
+        # Like references share neighbours, so in this order fewer rows are read twice.
+        self._references = references[np.argsort(references[:, -1], kind="stable")]
         self._popularity = np.zeros((count, len(RADII)), dtype=np.int64)
         self._neighbours = np.full((count, len(RADII), MAX_NEIGHBOURS), -1, dtype=np.int64)  # their rows
         self._rows_seen = self._candidates = 0

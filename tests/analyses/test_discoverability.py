@@ -35,7 +35,7 @@ def test_it_equals_a_direct_calculation_in_any_blocks_and_batches(tmp_path, monk
         found = search.result()
 
     assert (found.references, found.candidates) == (successful.sum(), respected.sum())
-    distance = cdist(end[successful], end, "chebyshev")
+    distance = cdist(sorted(end[successful], key=lambda profile: profile[-1]), end, "chebyshev")
     for radius, entry in zip(RADII, found.by_radius, strict=True):
         groups = [np.flatnonzero((row <= radius) & respected) for row in distance]
         kept = [group for group in groups if len(group) >= 2]
