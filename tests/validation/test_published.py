@@ -1,0 +1,35 @@
+"""A short, seeded version of docs/validation.md: the paper's numbers, and the posterior by other means."""
+
+import pytest
+
+from benchmarks.validation import (
+    MIN_ESS_PER_RUN,
+    PUBLISHED_COUNTS,
+    campaign,
+    counts_met,
+    k2_error,
+    posterior,
+    reproduction,
+)
+from postprocess.discontinuities import find_discontinuities
+from postprocess.sources import open_sources
+
+
+@pytest.mark.parametrize(
+    ("name", "runs"),
+    [("published_uranus", 2500), ("published_uranus_correlated", 800), ("published_neptune", 1000)],
+)
+def test_adam_gives_the_published_numbers(tmp_path, name, runs):
+    with open_sources([campaign(tmp_path, name, runs)]) as (source,):
+        found = find_discontinuities(source)
+        assert [check for check in reproduction(name, source, found) if not check.met(errors=2)] == []
+    if name in PUBLISHED_COUNTS:
+        assert counts_met(name, found), (found.mean, found.p95)
+
+
+@pytest.mark.parametrize("name", MIN_ESS_PER_RUN)
+def test_newton_gives_the_posterior_found_by_other_means(tmp_path, name):
+    with open_sources([campaign(tmp_path, name, 4000)]) as (source,):
+        assert [c for c in posterior(name, source) if not (c.met() or c.known_difference)] == []
+        assert k2_error(source, profiles=2) < 5e-6
+        assert source.effective_sample_size / source.result.runs >= MIN_ESS_PER_RUN[name]
