@@ -27,6 +27,7 @@ class Moments:
 
     label: str
     observations: Observations
+    means: dict[str, float]
     marginals: dict[str, Histogram]
     pairs: dict[tuple[str, str], Floats]  # shares in the marginals' bins; the lower degree comes first
 
@@ -61,4 +62,5 @@ def moment_histograms(label: str, config: Config, samples: Mapping[str, Floats],
         )[0]
         for x, y in combinations(names, 2)
     }
-    return Moments(label, config.observations, marginals, pairs)
+    means = {name: float(weights @ values[name]) for name in names}
+    return Moments(label, config.observations, means, marginals, pairs)

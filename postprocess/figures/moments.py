@@ -33,8 +33,9 @@ SIGMAS = (1, 2, 3)
 UNIT = display_unit("J2").size
 
 CAPTION = (
-    "{}: weighted histograms, darker where runs are more frequent. Lines show the observations, less any "
-    "part from winds: their 1, 2 and 3 sigma ellipses, and their Gaussians over the marginals."
+    "{}: weighted histograms, darker where runs are more frequent, with a dot at the mean. Lines show the "
+    "observations, less any part from winds: their 1, 2 and 3 sigma ellipses, and their Gaussians over the "
+    "marginals."
 )
 
 
@@ -127,6 +128,8 @@ def _joint(axes: Axes, results: Sequence[Moments], x: str, y: str) -> None:
             vmin=0,
             rasterized=True,
         )
+        mean_x, mean_y = result.means[x] / UNIT, result.means[y] / UNIT
+        axes.plot(mean_x, mean_y, "o", color=colour, markersize=4, mec="white", mew=0.6, zorder=3)
     angle = np.linspace(0, 2 * np.pi, 181)
     ellipses = _observed(results, x, y)
     for style, mean, covariance in ellipses:

@@ -163,31 +163,37 @@ def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:
     width, height = figure.get_size_inches()
     longest = max(len(label) for _, label in entries)
     columns = int(np.clip(width * MM_PER_INCH // (14 + 1.4 * longest), 1, len(entries)))
-    labels = [wrapped(label, width * MM_PER_INCH, 8) for _, label in entries]
+    labels = [wrapped(label, width * MM_PER_INCH - 6, 8) for _, label in entries]
     handles = [handle for handle, _ in entries]
     legend = figure.legend(handles, labels, loc="outside lower center", ncols=columns, handlelength=2.6)
-    with _brief_font_warnings(None):
-        figure.set_size_inches(width, height + legend.get_window_extent().height / figure.dpi)
+    figure.set_size_inches(width, height + _inches(figure, legend))
 
 
 @journal_style()
 def _stamp(figure: Figure, messages: tuple[str, ...]) -> None:
+    """Stack, from the bottom: the warnings, the figure's own legend if it has one, and its panels."""
     width, height = figure.get_size_inches()
     for old in [text for text in figure.texts if text.get_gid() == "warnings"]:
-        height -= _stamp_inches(old.get_text())
+        height -= _inches(figure, old)
         old.remove()
     lines = "\n".join(
-        wrapped(f"Warning: {message}", width * MM_PER_INCH + 12, _WARNING_POINTS) for message in messages
+        wrapped(f"Warning: {message}", width * MM_PER_INCH + 18, _WARNING_POINTS) for message in messages
     )
-    height += _stamp_inches(lines)
-    share = _stamp_inches(lines) / height
+    stamp = figure.text(0.04, 0.04, lines, size=_WARNING_POINTS, color="#A02C00", va="bottom", gid="warnings")
+    stamp.set_transform(figure.dpi_scale_trans)
+    taken = _inches(figure, stamp)
+    height += taken
     figure.set_size_inches(width, height)
-    figure.set_layout_engine("constrained", rect=(0, share, 1, 1 - share))
-    figure.text(0.04 / width, share, lines, size=_WARNING_POINTS, color="#A02C00", va="top", gid="warnings")
+    for legend in figure.legends:  # once it is anchored, the layout no longer makes room for it
+        legend.set_bbox_to_anchor((0, taken / height, 1, 1 - taken / height))
+        taken += _inches(figure, legend)
+    figure.set_layout_engine("constrained", rect=(0, taken / height, 1, 1 - taken / height))
 
 
-def _stamp_inches(lines: str) -> float:
-    return (lines.count("\n") + 1.4) * 1.25 * _WARNING_POINTS / 72
+def _inches(figure: Figure, artist: Artist) -> float:
+    """The height that something takes, with a margin."""
+    with _brief_font_warnings(None):
+        return artist.get_window_extent().height / figure.dpi + 0.06
 
 
 @contextmanager

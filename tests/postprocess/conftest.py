@@ -1,10 +1,13 @@
 import contextlib
+import csv
 import io
 from types import SimpleNamespace
 
+import numpy as np
 import pytest
 
 from esm_mpi.inputs import load_config
+from esm_mpi.runs import Status
 from esm_mpi.sampling.sampler import Sampler
 from esm_mpi.storage import write_result
 from postprocess.cli import main
@@ -36,3 +39,25 @@ def neptune(tmp_path_factory):
     path = tmp_path_factory.mktemp("results") / "neptune.h5"
     write_result(path, config, runs, ("J2",))
     return SimpleNamespace(path=path, config=config, runs=runs)
+
+
+def read_csv(path):
+    """A CSV file's columns by heading: arrays of numbers where they are that, and lists of text otherwise."""
+    lines = [line for line in path.read_text(encoding="utf-8").splitlines() if not line.startswith("#")]
+    columns = {}
+    for heading, *cells in zip(*csv.reader(lines), strict=True):
+        try:
+            columns[heading] = np.array([float(cell or "nan") for cell in cells])
+        except ValueError:
+            columns[heading] = cells
+    return columns
+
+
+def keep_only(runs, count):
+    """The same runs, with all but the first `count` successful ones made into failures."""
+    failed = np.flatnonzero(runs["status"] == Status.SUCCESS)[count:]
+    changed = {name: rows.copy() for name, rows in runs.items()}
+    changed["weight"][failed], changed["status"][failed] = 0, Status.NUMERICAL_FAILURE
+    for name in ("density", "pressure", "J", "k2"):
+        changed[name][failed] = np.nan
+    return changed

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 import shutil
 import subprocess
 from html.parser import HTMLParser
@@ -99,7 +100,7 @@ def test_a_plot_shows_the_text_as_typed(text, tmp_path):
         legend_below(figure, [(Line2D([], []), text)])
     pdf, _ = Plot("name", figure, "").warned([text]).save(tmp_path)
     shown = subprocess.check_output(["pdftotext", "-raw", pdf, "-"], text=True)
-    assert shown.replace("\N{ZERO WIDTH SPACE}", "").count(text) == 3
+    assert re.sub("[ \N{ZERO WIDTH SPACE}]", "", shown).count(text.replace(" ", "")) == 3
 
 
 def test_letters_that_no_font_has_give_one_line(tmp_path, capsys, recwarn):

@@ -1,0 +1,208 @@
+import dataclasses
+import re
+from collections import Counter
+from itertools import combinations, pairwise
+
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+from esm_mpi.storage import Result, write_result
+from postprocess.figures.style import journal_style
+from postprocess.material import materials
+from postprocess.overlays import read_overlays
+from postprocess.sources import open_sources
+from tests.conftest import ROOT
+from tests.postprocess.conftest import command, keep_only, read_csv, sample
+
+PRESSURE_FIGURES = {"pressure_distribution", "density_pressure", "central_pressure"}
+DISCOVERABILITY_FIGURES = {"discoverability_histogram", "discoverability_popularity"}
+FIGURES = {
+    *("moments", "density_distribution", "density_contours", "interval_width", "enclosed_mass"),
+    *(
+        "central_density",
+        "nmoi_mean_radius",
+        "nmoi_equatorial_radius",
+        "k2",
+        "flattening_ratio",
+        "mean_radius",
+    ),
+    *("discontinuity_intensity", "discontinuity_height", "discontinuity_width", "discontinuity_count"),
+    *("count_against_criterion", "mean_increment"),
+    *PRESSURE_FIGURES,
+    *DISCOVERABILITY_FIGURES,
+}
+
+
+def plots_of(*paths, overlays=()):
+    """The plots by file name, not yet rendered."""
+    with open_sources(paths) as sources:
+        made = list(materials(sources, overlays))
+    return {f"{material.prefix}_{plot.name}": plot for material in made for plot in material.plots}
+
+
+def texts_of(plot):
+    return [text.get_text() for text in plot.figure.findobj(Text)]
+
+
+def assert_legible(plot):
+    """No label leaves the page or overlaps another, and no axis has an offset or a multiplier."""
+    figure = plot.figure
+    with journal_style():
+        figure.draw_without_rendering()
+        boxes = [text.get_window_extent() for text in figure.texts]
+        boxes += [legend.get_window_extent() for legend in figure.legends]
+        for axes in figure.axes:
+            labels = [axes.xaxis.label, axes.yaxis.label, axes._left_title]
+            for axis in (axes.xaxis, axes.yaxis):
+                assert axis.get_offset_text().get_text() == "", plot.name
+                low, high = sorted(axis.get_view_interval())
+                ticks = [tick.label1 for tick in axis.get_major_ticks() if low <= tick.get_loc() <= high]
+                extents = [
+                    tick.get_window_extent()
+                    for tick in ticks
+                    if tick.get_visible() and not tick.get_rotation()
+                ]
+                assert not any(first.overlaps(second) for first, second in pairwise(extents)), plot.name
+            boxes += [
+                label.get_window_extent() for label in labels if label.get_text() and label.get_visible()
+            ]
+        drawn = figure.get_tightbbox()
+    assert not any(first.overlaps(second) for first, second in combinations(boxes, 2)), plot.name
+    assert np.all((drawn.min >= 0) & (drawn.max <= figure.get_size_inches())), plot.name
+
+
+@pytest.fixture
+def model(neptune, tmp_path):
+    """One of the runs as a user's table: centre first, in km and g/cm3, without a header."""
+    run = np.argmax(neptune.runs["weight"])
+    columns = [
+        24612 * (1 - np.arange(128) / 128),
+        neptune.runs["density"][run] / 1e3,
+        neptune.runs["pressure"][run],
+    ]
+    np.savetxt(tmp_path / "model.txt", np.column_stack(columns)[::-1])
+    return run, tmp_path / "model.txt", "radius=1,density=2:g/cm3,pressure=3:Pa"
+
+
+def test_one_command_makes_every_figure_and_table_in_one_pass(neptune, model, tmp_path, monkeypatch):
+    passes, blocks = Counter(), Result.blocks
+    monkeypatch.setattr(
+        Result, "blocks", lambda self, names: passes.update(names) or blocks(self, names, 700)
+    )
+    monkeypatch.chdir(tmp_path)
+    run, path, columns = model
+    done = command("figures", neptune.path, "--overlay", path, "--columns", columns, "--label", "=A&B_$1$")
+    assert (done.status, "warning" in done.err) == (0, False)
+    assert (passes["density"], passes["pressure"], passes["start_density"]) == (1, 1, 0)
+
+    out = tmp_path / "figures"
+    for suffix in ("pdf", "png"):
+        assert {file.stem for file in out.glob(f"*.{suffix}")} == {f"neptune_{name}" for name in FIGURES}
+    for pdf in out.glob("*.pdf"):
+        content = pdf.read_bytes()
+        assert (b"/FontFile2" in content, b"/Type3" in content, len(content) < 300_000) == (True, False, True)
+        width = float(re.search(rb"/MediaBox \[ 0 0 (\S+)", content)[1]) * 25.4 / 72
+        assert round(width, 3) in (88, 120, 180)
+    tables = ("health", "summary", "discontinuities_window", "discoverability", "overlay_percentiles")
+    assert {file.stem for file in out.glob("*.tex")} == {f"neptune_{name}" for name in tables}
+
+    assert "=A&B_$1$, density" in done.out
+    placed, weights = read_csv(out / "neptune_overlay_percentiles_by_level.csv"), neptune.runs["weight"]
+    for name in ("density", "pressure"):
+        exact = 100 * weights @ (neptune.runs[name] < neptune.runs[name][run]) / weights.sum()
+        assert placed[f"'=A&B_$1$, {name} [percentile]"] == pytest.approx(exact, abs=1)
+
+
+def test_figures_stay_legible_under_long_names_models_and_warnings(model, tmp_path):
+    config, runs = sample("saturn", ("J2", "J4"), 150)
+    name = "Satürn <$&_%/> with a name that is far too long for one line of a column"
+    config = dataclasses.replace(config, planet=dataclasses.replace(config.planet, name=name))
+    write_result(tmp_path / "saturn.h5", config, runs)
+    labels = ["_a $model$", "a model " * 15]
+    overlays = read_overlays([{"path": model[1], "columns": model[2], "label": label} for label in labels])
+    plots = plots_of(tmp_path / "saturn.h5", overlays=overlays).values()
+    assert {"rotation_period", "moments_corner"} <= {plot.name for plot in plots}
+    for plot in plots:
+        assert any(text.startswith("Warning: low effective") for text in texts_of(plot)), plot.name
+        assert all("# Warning: low effective" in table.as_csv() for table in plot.data)
+        assert_legible(plot)
+    with_models = {plot.name for plot in plots if any("model" in text for text in texts_of(plot))}
+    assert with_models == {
+        "density_distribution",
+        "density_contours",
+        "pressure_distribution",
+        "density_pressure",
+    }
+
+
+def test_results_of_one_planet_share_the_moments_figure(neptune, tmp_path):
+    (tmp_path / "other").mkdir()
+    other = tmp_path / "other" / "neptune.h5"
+    write_result(other, *sample("neptune", ("J2",), 100, "gravity.J4=null"))
+    plots = plots_of(neptune.path, other)
+    assert [name for name in plots if "moments" in name] == ["neptune_moments"]
+    assert {"other_neptune_k2", f"{neptune.path.parent.name}_neptune_k2"} <= set(plots)
+    shared = plots["neptune_moments"]
+    assert {"other/neptune", f"{neptune.path.parent.name}/neptune"} <= set(texts_of(shared))
+    assert [warning[:18] for warning in shared.warnings] == ["other/neptune: low"]
+    assert_legible(shared)
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_successful_run_gives_figures_of_that_run(neptune, tmp_path):
+    runs = keep_only(neptune.runs, 1)
+    write_result(tmp_path / "neptune.h5", neptune.config, runs)
+    plots = plots_of(tmp_path / "neptune.h5")
+    assert {plot.name for plot in plots.values()} >= FIGURES - DISCOVERABILITY_FIGURES
+    median = plots["neptune_density_contours"].figure.axes[0].lines[0].get_ydata()
+    np.testing.assert_array_equal(median, runs["density"][np.argmax(runs["weight"])])
+    for plot in plots.values():
+        assert_legible(plot)
+
+
+def test_no_successful_run_is_said_and_holds_up_no_other_result(neptune, tmp_path):
+    write_result(tmp_path / "none.h5", neptune.config, keep_only(neptune.runs, 0))
+    done = command("figures", tmp_path / "none.h5", "--out", tmp_path)
+    assert (done.status, list(tmp_path.glob("*.pdf"))) == (1, [])
+    assert "no successful run, so there are no figures" in done.err
+    assert command("export", tmp_path / "none.h5", neptune.path, "--out", tmp_path).status == 1
+    assert (tmp_path / "neptune_density_bands.csv").exists()
+
+
+def test_what_needs_a_dataset_that_is_left_out_is_named(neptune, tmp_path, capsys):
+    config = dataclasses.replace(neptune.config, omit=("start_density", "pressure"))
+    write_result(tmp_path / "lean.h5", config, neptune.runs)
+    plots = plots_of(tmp_path / "lean.h5")
+    assert {plot.name for plot in plots.values()} == FIGURES - PRESSURE_FIGURES - DISCOVERABILITY_FIGURES
+    assert set(re.findall(r"no dataset (\w+)", capsys.readouterr().err)) == {"pressure", "start_density"}
+
+
+def test_a_published_model_is_placed_and_a_wrong_unit_is_named(neptune, tmp_path):
+    table = ROOT.parent / "shared" / "data" / "profiles" / "nettelmann2013_N1.txt"
+    if not table.exists():
+        pytest.skip(f"needs the published table {table}")
+    right = ["--overlay", table, "--columns", "radius=3,density=5:g/cm3", "--label", "N1"]
+    wrong = ["--overlay", table, "--columns", "radius=3,density=5:kg/m3"]
+    done = command("export", neptune.path, "--out", tmp_path, "--profiles", 0, *right, *wrong)
+    assert done.err.count("warning") == done.err.count("probably in g/cm3") == 1
+    placed = read_csv(tmp_path / "neptune_overlay_percentiles.csv")
+    assert np.nanmax(placed["nettelmann2013_N1, density"]) == 0
+    assert 5 < np.nanmedian(placed["N1, density"]) < 95
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        (["--label", "A", "--overlay", "a.txt"], "--label goes after the --overlay"),
+        (["--overlay", "a.txt", "--label", "A", "--label", "B"], "--label is given twice for a.txt"),
+        (["--overlay", "a.txt"], "a.txt"),
+        (["--out", "file"], "a file is in the way"),
+    ],
+)
+def test_bad_options_are_refused(neptune, tmp_path, monkeypatch, arguments, message):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "file").touch()
+    done = command("figures", neptune.path, *arguments)
+    assert (done.status, message in done.err) == (2, True)
+    assert [path.name for path in tmp_path.iterdir()] == ["file"]
