@@ -22,6 +22,7 @@ import numba
 import numpy as np
 from numba.core.caching import NullCache
 from numba.core.compiler import CompileResult
+from numba.core.runtime import rtsys
 from numba.core.serialize import dumps
 
 PACKAGE = Path(__file__).parent
@@ -48,7 +49,7 @@ class _KernelCache(NullCache):
         self._identity = function.__module__, function.__qualname__, function.__code__.co_firstlineno
 
     def load_overload(self, signature: Any, context: Any) -> Any:
-        context.refresh()
+        rtsys.initialize(context)  # all that loading needs; numba sets up its whole compiler, in 0.4 s
         for root in _roots():
             try:
                 contents = (root / self._path(signature, context.codegen())).read_bytes()

@@ -20,7 +20,7 @@ VARIABLES = (
 )
 REMEDIES = {
     OPEN_MPI: "Set MPI4PY_MPIABI=openmpi, or use the mpirun that came with that library.",
-    HYDRA: "Use the mpirun that came with that library, or, for MPICH's, set MPI4PY_MPIABI=mpich.",
+    HYDRA: "Use the mpirun that came with that library, or unset MPI4PY_MPIABI and MPI4PY_LIBMPI.",
     SRUN: "Use srun --mpi=pmi2 (MPICH) or srun --mpi=pmix (Open MPI), or that library's own mpirun.",
 }
 

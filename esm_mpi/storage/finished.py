@@ -2,6 +2,8 @@
 
 import contextlib
 import dataclasses
+import re
+import struct
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -18,6 +20,8 @@ from esm_mpi.storage.source import Layout, Source
 
 # The exceptions into which h5py turns the library's complaints.
 HDF5_ERRORS = (OSError, RuntimeError, KeyError, ValueError, TypeError)
+HEAD_BYTES = 1 << 22  # the root attributes are written first
+HEAP_OBJECT = struct.Struct("<H6xQ")
 
 
 @dataclass(frozen=True)
@@ -54,6 +58,7 @@ def open_finished(path: Path) -> FinishedFile:
     if not path.is_file():
         raise InputError(f"{path}: {'is not a file' if path.exists() else 'no such file'}")
     with _reading(path) as file:
+        _check_text_heaps(path)
         attributes = {name: _plain(value) for name, value in file.attrs.items()}
         version = attributes.get("format_version")
         if not isinstance(version, int) or version < 1:
@@ -63,6 +68,19 @@ def open_finished(path: Path) -> FinishedFile:
             raise InputError(f"{path}: is no result of esm-mpi: it has no attribute config")
         runs, layouts = _layouts(file, path)
     return FinishedFile(path, _record(attributes), range(runs), layouts, attributes)
+
+
+def _check_text_heaps(path: Path) -> None:
+    """HDF5 loops for ever on zeroed bytes in a global heap, which is where it keeps the attributes' text."""
+    with path.open("rb") as file:
+        head = file.read(HEAD_BYTES)
+    for heap in re.finditer(b"GCOL\x01\0\0\0(.{8})", head, re.DOTALL):
+        place, end = heap.end(), min(heap.start() + int.from_bytes(heap[1], "little"), len(head))
+        while place + HEAP_OBJECT.size <= end:
+            index, size = HEAP_OBJECT.unpack_from(head, place)
+            if index == 0 and size == 0:
+                raise InputError(f"{path}: is damaged: the text of its attributes has been overwritten")
+            place += HEAP_OBJECT.size + (size + 7) // 8 * 8 if index else size  # object 0 is the free space
 
 
 def _layouts(file: h5py.File, path: Path) -> tuple[int, dict[str, Layout]]:

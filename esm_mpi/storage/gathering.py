@@ -4,6 +4,7 @@ A function that takes `halted` calls it between segments, and gives up if it ret
 """
 
 import contextlib
+import itertools
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
@@ -40,18 +41,19 @@ def copy_collectively(
 ) -> str | None:
     """Every rank of `comm` calls this with its own segments. Returns this rank's error, if it had one.
 
-    A rank that has nothing left, or has failed, still joins each write: the others would wait for ever.
+    A rank that has nothing left, or cannot read its shard, still joins each write, or the others hang.
     """
     try:
         file = h5py.File(draft, "r+", driver="mpio", comm=comm)
     except HDF5_ERRORS as error:
         return str(error)
+    datasets = {name: file[name] for name in names}  # now: after a failed write, reads return nonsense
     errors: list[str] = []
-    waiting = list(reversed(segments))
-    while comm.allreduce(len(waiting)) and not comm.allreduce(halted() or bool(errors)):
-        segment = waiting.pop() if waiting else None
-        for name in names:
-            errors += _write_collectively(file[name], name, segment)
+    rounds = max(comm.allgather(len(segments)))
+    for segment, name in itertools.product([*segments, *[None] * (rounds - len(segments))], names):
+        if comm.allreduce(halted() or bool(errors)):
+            break
+        errors += _write_collectively(datasets[name], name, segment)
     for finish in (file.flush, file.close):
         try:
             finish()

@@ -1,0 +1,175 @@
+"""How a campaign scales with ranks, runs and levels. Linux only; run it on an otherwise idle machine.
+
+    python benchmarks/scaling.py [speedup] [growth] [levels] [crowd]
+
+Every figure is measured, on the real command. The exit status is 1 if one misses its target.
+"""
+
+import argparse
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import tempfile
+import time
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT))
+ENVIRONMENT = os.environ | {
+    "PYTHONPATH": str(ROOT),
+    "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
+}
+MAX_MEGABYTES = 400
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    megabytes: float  # the peak of the largest process
+
+
+def measure(*command: object) -> tuple[Cost, str]:
+    """Run a command, and return its cost and what it printed."""
+    with tempfile.TemporaryFile("w+") as log:
+        started = time.perf_counter()
+        process = subprocess.Popen(list(map(str, command)), env=ENVIRONMENT, stdout=log, stderr=log)
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        log.seek(0)
+        if process.returncode:
+            sys.exit(log.read())
+        return Cost(seconds, usage.ru_maxrss * 1024 / 1e6), log.read()
+
+
+def campaign(output: Path, ranks: int, runs: int, levels: int = 1024) -> dict[str, Cost]:
+    """The cost of the whole command, and of rank 0's sampling and gather."""
+    output.unlink(missing_ok=True)
+    options = ["--runs", runs, "--set", f"profile.levels={levels}", "--output", output]
+    whole, log = measure(
+        "mpirun", "-n", ranks, sys.executable, __file__, "--as-rank", ROOT / "input/neptune.yaml", *options
+    )
+    phases = {name: Cost(*json.loads(cost)) for name, cost in re.findall(r"phase (\w+) (\[.*\])", log)}
+    peak = max(cost.megabytes for cost in (whole, *phases.values()))
+    return {"whole": Cost(whole.seconds, peak), **phases}
+
+
+def as_rank(arguments: list[str]) -> int:
+    """The command, with a stopwatch and a memory gauge around two of its phases."""
+    from esm_mpi import cli
+
+    os.environ.update(dict.fromkeys(cli.THREAD_VARIABLES, "1"))
+    from esm_mpi.campaign.launcher import find_launch
+
+    def gauged(name: str, function: Any) -> Any:
+        def wrapped(*values: Any) -> Any:
+            Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
+            started = time.perf_counter()
+            outcome = function(*values)
+            peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+            print(f"phase {name} {[time.perf_counter() - started, peak]}", flush=True)
+            return outcome
+
+        return wrapped
+
+    if (launch := find_launch()) and launch.rank == 0:
+        from esm_mpi.campaign import campaign as life_cycle
+
+        life_cycle.Scheduler.run = gauged("sampling", life_cycle.Scheduler.run)
+        life_cycle.gather = gauged("gather", life_cycle.gather)
+    return cli.main(arguments)
+
+
+def verdict(text: str, met: bool) -> bool:
+    print(f"  {text}: {'met' if met else 'MISSED'}", flush=True)
+    return met
+
+
+def speedup(folder: Path, args: argparse.Namespace) -> bool:
+    print(f"Two ranks against one, {args.runs:,} runs")
+    one, two = (campaign(folder / "result.h5", ranks, args.runs) for ranks in (1, 2))
+    for phase in ("sampling", "gather", "whole"):
+        rates = [args.runs / costs[phase].seconds for costs in (one, two)]
+        print(f"  {phase:9} {rates[0]:9,.0f} and {rates[1]:9,.0f} runs/s: {rates[1] / rates[0]:.2f} times")
+    return verdict("whole command at least 1.8 times", one["whole"].seconds >= 1.8 * two["whole"].seconds)
+
+
+def growth(folder: Path, args: argparse.Namespace) -> bool:
+    print(f"From {args.runs // 10:,} to {args.runs:,} runs, on two ranks")
+    output, costs = folder / "result.h5", []
+    for runs in (args.runs // 10, args.runs):
+        phases = campaign(output, 2, runs)
+        phases["figures"], _ = measure(
+            sys.executable, "-m", "postprocess", "figures", output, "--out", folder
+        )
+        costs.append(phases)
+    met = []
+    for phase, limit in (("sampling", MAX_MEGABYTES), ("gather", MAX_MEGABYTES), ("figures", 1000)):
+        few, many = costs[0][phase], costs[1][phase]
+        time_ratio, memory_ratio = many.seconds / few.seconds, many.megabytes / few.megabytes
+        text = f"{phase:9} {few.seconds:.2f} to {many.seconds:.2f} s ({time_ratio:.1f} times), "
+        text += f"{few.megabytes:.0f} to {many.megabytes:.0f} MB ({memory_ratio:.2f} times)"
+        met.append(verdict(text, time_ratio <= 11 and memory_ratio <= 1.25 and many.megabytes < limit))
+    print("  (met: at most 11 times the time, which allows for noise, and 1.25 times the memory)")
+    return all(met)
+
+
+def levels(folder: Path, args: argparse.Namespace) -> bool:
+    from esm_mpi.config import MAX_LEVELS
+
+    print("Peak memory of a rank, with full shards")
+    met = []
+    for count in (1024, MAX_LEVELS):
+        peak = campaign(folder / "result.h5", 2, 25_000 * 1024 // count, count)["whole"].megabytes
+        met.append(
+            verdict(f"{count:,} levels: {peak:.0f} MB, at most {MAX_MEGABYTES}", peak <= MAX_MEGABYTES)
+        )
+    return all(met)
+
+
+def crowd(folder: Path, args: argparse.Namespace) -> bool:
+    from esm_mpi.runs import DATASETS
+    from esm_mpi.storage import open_result
+
+    runs = args.runs // 10
+    print(f"{args.ranks} ranks on {os.cpu_count()} cores, {runs:,} runs of 64 levels")
+    seconds = campaign(folder / "crowd.h5", args.ranks, runs, 64)["whole"].seconds
+    campaign(folder / "alone.h5", 1, runs, 64)
+    many, one = open_result(folder / "crowd.h5"), open_result(folder / "alone.h5")
+    same = all(many.read(dataset.name).tobytes() == one.read(dataset.name).tobytes() for dataset in DATASETS)
+    return verdict(f"finished in {seconds:.0f} s; datasets identical to one rank's", same)
+
+
+BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (speedup, growth, levels, crowd)}
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; default: all")
+    parser.add_argument(
+        "--runs", type=int, default=200_000, help="of the largest campaign, at 25 kB of disk each"
+    )
+    parser.add_argument("--ranks", type=int, default=96, help="in the crowd")
+    parser.add_argument("--scratch", type=Path, help="a folder on the disk to measure")
+    args = parser.parse_args()
+    if unknown := set(args.names) - set(BENCHMARKS):
+        parser.error(f"no such benchmark: {', '.join(unknown)}")
+    folder = Path(tempfile.mkdtemp(dir=args.scratch))
+    try:
+        campaign(folder / "result.h5", 1, 300)  # compiles the kernels
+        measure(sys.executable, "-m", "postprocess", "figures", folder / "result.h5", "--out", folder)
+        met = [BENCHMARKS[name](folder, args) for name in args.names or BENCHMARKS]
+    finally:
+        shutil.rmtree(folder)
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(as_rank(sys.argv[2:]) if sys.argv[1:2] == ["--as-rank"] else main())

@@ -1,0 +1,107 @@
+"""Rank 0's cost per batch, and from it the number of ranks at which it would saturate.
+
+    mpirun -n 8 python benchmarks/scheduling.py
+
+The real scheduler feeds real workers that sample nothing, so that rank 0 does nothing but schedule.
+"""
+
+import sys
+import tempfile
+import time
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from mpi4py import MPI
+
+ROOT = Path(__file__).resolve().parent.parent
+sys.path.insert(0, str(ROOT))
+
+from esm_mpi.campaign import batches, scheduler, worker  # noqa: E402
+from esm_mpi.campaign.crew import Crew  # noqa: E402
+from esm_mpi.campaign.messages import Plan  # noqa: E402
+from esm_mpi.campaign.stopping import Stop  # noqa: E402
+from esm_mpi.inputs import load_config  # noqa: E402
+from esm_mpi.progress import Progress  # noqa: E402
+from esm_mpi.sampling.pilot import run_pilot  # noqa: E402
+from esm_mpi.sampling.sampler import Sampler  # noqa: E402
+from esm_mpi.storage.record import new_record  # noqa: E402
+from esm_mpi.storage.shard import open_shard, write_shard  # noqa: E402
+
+BATCHES = 10_000
+TARGET_RANKS = 1000
+
+
+class IdleRunner:
+    def __init__(self, plan: Plan) -> None:
+        self._path = plan.folder / "0000000000-0000000000.shard"
+
+    def sample(self, ids: range, count: Any, halted: Any) -> range:
+        count(len(ids), len(ids))
+        return range(0)
+
+    def save(self) -> Path:
+        return self._path
+
+
+def scheduling_seconds(crew: Crew, plan: Plan) -> float:
+    """Rank 0's processor time for a batch: an order, two reports, progress and the polls between them."""
+    scheduler.MAX_RANKS_WITH_RANK_0_SAMPLING = 1
+    one_run_a_batch = replace(plan, seconds_per_run=batches.SHARD_SECONDS)
+    started = time.process_time()
+    with Progress(BATCHES, "scheduling") as progress:
+        shards = scheduler.Scheduler(crew, one_run_a_batch, [range(BATCHES)], progress.advance).run()
+    return (time.process_time() - started) / len(shards)
+
+
+def listing_seconds(plan: Plan) -> float:
+    """Rank 0's time to read a shard's header, which it does once for each batch before the gather."""
+    runs = Sampler(plan.config, tuple(plan.record.steer.split())).run(0, 1)
+    path = write_shard(plan.folder, plan.record, [runs])
+    started = time.perf_counter()
+    for _ in range(1000):
+        open_shard(path)
+    return (time.perf_counter() - started) / 1000
+
+
+def lead(crew: Crew, folder: Path) -> bool:
+    config = load_config(ROOT / "input/neptune.yaml")
+    pilot = run_pilot(config)
+    plan = Plan(config, new_record(config, pilot.steer), folder, pilot.seconds_per_run)
+    scheduling, listing = scheduling_seconds(crew, plan), listing_seconds(plan)
+    full = batches.runs_per_shard(config) * pilot.seconds_per_run
+    print(f"Measured on {crew.size} ranks, for each of {BATCHES:,} batches:")
+    print(
+        f"  scheduling {scheduling * 1e6:.0f} us, and {listing * 1e6:.0f} us to read the shard's header later"
+    )
+    print(f"  a full batch of Neptune lasts {full:.2f} s")
+
+    def saturation(batch_seconds: float) -> float:
+        # A sign of life is charged as a whole batch's scheduling, which overstates it.
+        return 1 / (scheduling / batch_seconds + scheduling / worker.REPORT_SECONDS)
+
+    shortest = batches.SHORTEST_BATCH_SECONDS
+    print("Extrapolated, with no network between the ranks: rank 0 saturates at")
+    print(f"  {saturation(full):,.0f} ranks on full batches (target: {TARGET_RANKS:,})")
+    print(f"  {saturation(shortest):,.0f} ranks on the {shortest} s batches that end a campaign")
+    return saturation(full) >= TARGET_RANKS
+
+
+def main() -> int:
+    comm = MPI.COMM_WORLD
+    if comm.size < 2:
+        sys.exit(__doc__)
+    if comm.rank > 0:
+        worker.BatchRunner = IdleRunner
+        worker.Worker(comm, Stop()).serve()
+        return 0
+    crew = Crew(comm, Stop())
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            return 0 if lead(crew, Path(folder)) else 1
+    finally:
+        crew.dismiss([])
+
+
+if __name__ == "__main__":
+    sys.exit(main())

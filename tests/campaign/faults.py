@@ -1,0 +1,194 @@
+"""The command with faults put in from outside:
+
+python -m tests.campaign.faults NAME[=ARGUMENT] ... -- ARGUMENTS
+"""
+
+import atexit
+import os
+import resource
+import signal
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+
+from esm_mpi import cli, progress
+from esm_mpi.campaign import batches, crew, gather, launcher, scheduler
+from esm_mpi.storage import gathering, shard
+
+RANK = launch.rank if (launch := launcher.find_launch()) else 0
+
+
+def _before(owner, name, action):
+    original = getattr(owner, name)
+
+    def wrapped(*arguments):
+        action(*arguments)
+        return original(*arguments)
+
+    setattr(owner, name, wrapped)
+
+
+def _on_sampler(change):
+    """Change each sampler of a campaign, but not its pilot's."""
+    make = batches.Sampler
+
+    def changed(*arguments):
+        sampler = make(*arguments)
+        change(sampler)
+        return sampler
+
+    batches.Sampler = changed
+
+
+def _before_step(action):
+    _on_sampler(lambda sampler: _before(sampler, "run", action))
+
+
+def _die():
+    os.kill(os.getpid(), signal.SIGKILL)
+
+
+def small_shards():
+    batches.SHARD_BYTES = 12_000  # about 25 runs of 32 levels
+    batches.STEP_SECONDS = 1e-9  # one run
+
+
+def slow(seconds="0.01"):
+    """Each run takes this long, and the pilot does not know."""
+    batches.STEP_SECONDS = 1e-9
+    _before_step(lambda first, stop: time.sleep(float(seconds) * (stop - first)))
+
+
+def short_shards():
+    batches.SHARD_SECONDS = 0.2
+
+
+def many_ranks():
+    scheduler.MAX_RANKS_WITH_RANK_0_SAMPLING = 1
+
+
+def chatty():
+    progress.FIRST_LINE_SECONDS = 0.2
+
+
+def no_serial_gather():
+    del gathering.copy_segment
+
+
+def raise_on(ranks):
+    def fail(first, stop):
+        if str(RANK) in ranks.split(",") and first >= 150:
+            raise ZeroDivisionError("planted")
+
+    _before_step(fail)
+
+
+def impatient():
+    crew.WARN_SILENCE_SECONDS, crew.MAX_SILENCE_SECONDS = 1.5, 4.0
+
+
+def spoil_starts(every):
+    """The starts of every n-th run hold NaN or no mass at all, in turn."""
+
+    def spoil(sampler):
+        draw = sampler._draw
+
+        def spoiled(run_ids):
+            starts = draw(run_ids)
+            for row, run_id in enumerate(run_ids):
+                if run_id % int(every) == 0:
+                    starts.shares[row] = (np.nan, 0.0)[run_id // int(every) % 2]
+            return starts
+
+        sampler._draw = spoiled
+
+    _on_sampler(spoil)
+
+
+def kill_while_saving():
+    _before(shard, "publish", lambda draft, path: int(path.name.split("-")[0]) > 100 and _die())
+
+
+def kill_while_copying():
+    _before(gathering, "copy_segment", lambda draft, offsets, segment: segment.ids.start > 100 and _die())
+    _before(gathering, "_write_collectively", lambda dataset, name, segment: name == "weight" and _die())
+
+
+def kill_before_tidying():
+    original = gather.publish
+    gather.publish = lambda draft, path: original(draft, path) or _die()
+
+
+def stop_while_copying():
+    _before(gathering, "copy_segment", lambda *_: os.kill(os.getpid(), signal.SIGTERM))
+    _before(gathering, "_write_collectively", lambda *_: RANK == 1 and os.kill(os.getpid(), signal.SIGTERM))
+
+
+def skip_slice():
+    """The gather on rank 0 leaves out the densities around run 300."""
+    write = gathering.write_rows
+
+    def skipping(file, offset, first, rows):
+        if not (rows.dtype == np.float32 and first <= 300 < first + len(rows)):
+            write(file, offset, first, rows)
+
+    gathering.write_rows = skipping
+
+
+def skip_collective_slice():
+    write = gathering._write_collectively
+
+    def skipping(dataset, name, segment):
+        return write(dataset, name, None if name == "density" and RANK == 1 else segment)
+
+    gathering._write_collectively = skipping
+
+
+def refuse_mpi_io():
+    """As on a file system that MPI-IO does not support."""
+    copy = gathering.copy_collectively
+    gathering.copy_collectively = lambda halted, draft, *rest: copy(halted, Path(f"{draft}.absent"), *rest)
+
+
+def limit_file_size(size):
+    """From the first run on, so that MPI can make its own files."""
+    _before_step(lambda *_: resource.setrlimit(resource.RLIMIT_FSIZE, (int(size), int(size))))
+
+
+def fill_disk_after(function):
+    """Another user takes all the room once the gather has looked at it, or has laid out the file."""
+
+    def fill(folder):
+        with (folder.parent / "ballast").open("wb", buffering=0) as file:
+            try:
+                while True:
+                    file.write(bytes(4096))
+            except OSError:
+                return
+
+    create = gather.create_result
+    if function == "looking":
+        _before(gather, "create_result", lambda draft, *_: fill(draft.parent))
+    else:
+        gather.create_result = lambda draft, *rest: (create(draft, *rest), fill(draft.parent))[0]
+
+
+def list_modules():
+    heavy = ("esm_mpi.inputs.load", "pint", "matplotlib")
+    atexit.register(
+        lambda: os.write(1, f"rank {RANK} has {[m for m in heavy if m in sys.modules]}\n".encode())
+    )
+
+
+if __name__ == "__main__":
+    if scratch := os.environ.get("FAULTS_SCRATCH"):
+        Path(scratch, f"rank-{RANK}").write_text(str(os.getpid()))
+        _before(batches.BatchRunner, "save", lambda _: Path(scratch, f"saving-{RANK}").touch())
+        _before_step(lambda *_: Path(scratch, f"sampling-{RANK}").touch())
+    split = sys.argv.index("--")
+    for fault in sys.argv[1:split]:
+        name, *argument = fault.split("=")
+        globals()[name](*argument)
+    sys.exit(cli.main(sys.argv[split + 1 :]))

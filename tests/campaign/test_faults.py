@@ -1,0 +1,143 @@
+"""Damaged shards, failing ranks and runs, and disks that are full, read-only or without locks."""
+
+import os
+import shutil
+import signal
+import subprocess
+import time
+
+import numpy as np
+import pytest
+
+from esm_mpi.runs import Status
+from esm_mpi.storage import open_result
+from esm_mpi.storage.files import shard_folder, shard_paths
+from tests.campaign.jobs import RUNS, assert_same_runs, datasets, finish, neptune
+from tests.conftest import ROOT
+
+
+def test_damaged_shards_are_named_and_computed_again(stopped, reference):
+    truncated, zeroed, headless, empty, sound, *_ = shard_paths(stopped)
+    os.truncate(truncated, truncated.stat().st_size - 1)
+    os.truncate(empty, 0)
+    for path, offset in ((zeroed, zeroed.stat().st_size // 2), (headless, 40)):
+        with path.open("r+b") as file:
+            file.seek(offset)
+            file.write(bytes(64))
+    job = neptune(stopped, ranks=2).ends(0)
+    assert [job.stderr.count(path.name) for path in (truncated, zeroed, headless, empty, sound)] == [
+        1,
+        1,
+        1,
+        1,
+        0,
+    ]
+    assert_same_runs(stopped, reference)
+    assert not shard_folder(stopped).exists()
+
+
+def test_a_gather_that_skips_a_slice_is_caught(output, reference):
+    job = neptune(output, faults=["small_shards", "skip_slice"]).ends(1)
+    assert "did not read back" in job.stderr
+    assert not output.exists() and open_result(output).runs == RUNS
+    assert_same_runs(finish(output), reference)
+
+
+@pytest.mark.parametrize("failing", ["2", "0", "1,2"])
+def test_an_exception_ends_the_job_with_one_traceback(output, reference, failing):
+    runs = 100_000  # minutes of work, which the other ranks must not wait for
+    job = neptune(output, runs=runs, ranks=3, faults=["small_shards", "slow", f"raise_on={failing}"])
+    job.ends(1, tracebacks=1)
+    assert job.stderr.count("ZeroDivisionError: planted") == 1
+    assert open_result(output).runs < 1000
+    assert_same_runs(finish(output), reference)
+
+
+def test_a_silent_worker_is_named_and_the_others_save(output, reference):
+    job = neptune(output, ranks=3, faults=["small_shards", "slow", "impatient"]).until_all("saving", 3)
+    os.kill(job.pid(2), signal.SIGSTOP)
+    job.ends(3)
+    assert "rank 2 has been silent" in job.stderr and "rank 2 has gone silent" in job.stderr
+    assert "rank 1" not in job.stderr
+    assert_same_runs(finish(output), reference)
+
+
+def test_a_job_that_is_suspended_as_a_whole_goes_on(output, reference):
+    job = neptune(output, ranks=2, faults=["small_shards", "slow=0.005", "impatient"]).until_all("saving", 2)
+    for number, pause in ((signal.SIGSTOP, 5), (signal.SIGCONT, 0)):
+        for rank in (0, 1):
+            os.kill(job.pid(rank), number)
+        time.sleep(pause)
+    job.ends(0)
+    assert_same_runs(output, reference)
+
+
+def test_a_run_with_nan_or_no_mass_fails_alone(output, reference):
+    neptune(output, faults=["spoil_starts=50"]).ends(0)
+    found, expected = datasets(output), datasets(reference)
+    spoiled = found["run_id"] % 50 == 0
+    assert np.all(found["status"][spoiled] == Status.NUMERICAL_FAILURE) and not found["weight"][spoiled].any()
+    for name in ("density", "J", "weight", "status"):
+        assert np.array_equal(found[name][~spoiled], expected[name][:RUNS][~spoiled], equal_nan=True)
+
+
+@pytest.mark.usefixtures("reference")
+def test_no_successful_run_is_a_failure(output):
+    job = neptune(output, runs=20, ranks=2, faults=["spoil_starts=1"]).ends(1)
+    assert job.stderr.count("no successful run among 20 (numerical failure: 20)") == 1
+    assert "Next" not in job.stdout and open_result(output).runs == 20
+
+
+@pytest.mark.parametrize(
+    ("size", "fault", "ranks"),
+    [
+        ("120k", None, 3),  # while sampling
+        ("500k", None, None),  # room for the shards, but not for the result as well
+        ("2m", "fill_disk_after=looking", None),
+        ("2m", "fill_disk_after=laying_out", 2),
+    ],
+)
+def test_a_full_disk(small_disk, reference, size, fault, ranks):
+    disk = small_disk(size)
+    output = disk.path / "neptune.h5"
+    job = neptune(output, ranks=ranks, faults=filter(None, ["small_shards", fault])).ends(1)
+    assert job.stderr.count("the disk is full") == 1 and "HDF5" not in job.stderr
+    assert (open_result(output).runs == RUNS) == (size != "120k")
+    assert sorted(shard_folder(output).iterdir()) == shard_paths(output)
+    disk.grow()
+    assert_same_runs(finish(output), reference)
+
+
+def test_a_quota_on_the_size_of_files(output, reference):
+    job = neptune(output, faults=["small_shards", "limit_file_size=100000"]).ends(1)
+    assert job.stderr.count("the disk is full") == 1
+    assert_same_runs(finish(output), reference)
+
+
+NO_LOCKS = """
+#include <errno.h>
+int flock(int descriptor, int operation) { errno = ENOLCK; return -1; }
+int lockf(int descriptor, int command, long length) { errno = ENOLCK; return -1; }
+"""
+
+
+@pytest.mark.skipif(not (shutil.which("cc") and shutil.which("flock")), reason="needs cc and flock on Linux")
+def test_a_file_system_without_locks(tmp_path, output, reference):
+    library = tmp_path / "no_locks.so"
+    subprocess.run(["cc", "-shared", "-fPIC", "-xc", "-", "-o", library], input=NO_LOCKS.encode(), check=True)
+    env = {"LD_PRELOAD": str(library)}
+    assert subprocess.run(["flock", library, "true"], env=os.environ | env, capture_output=True).returncode
+    shutil.copy(reference, output)
+    neptune(output, runs=2 * RUNS + 10, ranks=2, env=env).ends(0)
+    assert np.array_equal(datasets(output)["density"][:-10], datasets(reference)["density"], equal_nan=True)
+
+
+@pytest.mark.usefixtures("namespaces")
+def test_a_read_only_installation_and_home(output, reference):
+    script = (
+        'for folder in "$HOME" "$0"; do mount --bind -o ro "$folder" "$folder" || exit 9; done; cd "$0"; '
+    )
+    script += 'if [ -w . ] || [ -w "$HOME" ]; then exit 9; fi; exec "$@"'
+    prefix = ["unshare", "--map-root-user", "--mount", "sh", "-c", script, ROOT]
+    neptune(output, ranks=2, prefix=prefix).ends(0)
+    assert_same_runs(output, reference)

@@ -1,0 +1,110 @@
+"""The file is as documented, and reads the same whether finished or in shards."""
+
+from dataclasses import replace
+
+import h5py
+import numpy as np
+import pytest
+
+from esm_mpi.errors import InputError
+from esm_mpi.storage import find_results, open_result, write_result
+from esm_mpi.storage.files import shard_folder, shard_paths
+from esm_mpi.storage.record import new_record
+from esm_mpi.storage.shard import DamagedShardError, open_shard, write_shard
+from esm_mpi.storage.writing import create_result
+
+
+def save_shards(output, config, runs, *spans):
+    shard_folder(output).mkdir()
+    for first, stop in spans:
+        part = {name: rows[first:stop] for name, rows in runs.items()}
+        write_shard(shard_folder(output), new_record(config, ("J2", "J4")), [part])
+    return output
+
+
+def test_the_layout_of_a_result(finished, runs):
+    with h5py.File(finished) as file:
+        assert (file.attrs["format_version"], file.attrs["method"]) == (1, "newton")
+        assert file.attrs["numpy_version"] == np.__version__
+        assert file["radius"][:].tolist() == [1 - level / 16 for level in range(16)]
+        assert file["degree"][:].tolist() == [2, 4, 6, 8]
+        assert all({"units", "long_name"} <= set(dataset.attrs) for dataset in file.values())
+        assert [axis[0].name for axis in file["J"].dims] == ["/run_id", "/degree"]
+        assert file["status"].attrs["flag_meanings"].split()[0] == "success"
+        assert all(np.array_equal(file[name], rows) for name, rows in runs.items())
+        assert open_result(finished).runs == 40  # while the user has it open
+
+
+def test_xarray_opens_it_with_named_dimensions(finished, runs):
+    xarray = pytest.importorskip("xarray")
+    with xarray.open_dataset(finished) as data:
+        assert dict(data.sizes) == {"run_id": 40, "radius": 16, "degree": 4}
+        assert data.density.dims == ("run_id", "radius") and data.density.units == "kg/m3"
+        assert np.array_equal(data.J.sel(degree=4), runs["J"][:, 1])
+        for name, rows in runs.items():
+            assert np.array_equal(data[name], rows), name
+
+
+def test_a_row_never_written_is_no_success(tmp_path, config):
+    create_result(tmp_path / "draft", config, new_record(config, ()), 5)
+    assert open_result(tmp_path / "draft").read("status").tolist() == [-1] * 5
+
+
+@pytest.mark.parametrize("partial", [False, True])
+def test_every_way_of_reading(finished, config, runs, partial):
+    path, ids = finished, np.arange(40)
+    if partial:  # with a gap and an overlap
+        path = save_shards(finished.with_stem("stopped"), config, runs, (2, 9), (20, 30), (25, 33), (21, 22))
+        ids = np.r_[2:9, 20:33]
+    with open_result(path) as result:
+        assert (result.partial, result.runs, result.config) == (partial, len(ids), config)
+        assert result.attributes["steer"] == "J2 J4"
+        assert all(np.array_equal(result.read(name), rows[ids]) for name, rows in runs.items())
+        assert np.array_equal(result.column("density", -1), runs["density"][ids, -1])
+        assert np.array_equal(result.rows("J", [9, 0, 9, 19]), runs["J"][ids[[9, 0, 9, 19]]])
+        assert result.rows("J", []).shape == (0, 4)
+        blocks = list(result.blocks(["weight", "pressure"], rows=6))
+        assert max(len(block["weight"]) for block in blocks) == 6
+        assert np.array_equal(np.concatenate([block["pressure"] for block in blocks]), runs["pressure"][ids])
+
+
+def test_unknown_datasets_are_tolerated_and_missing_ones_named(tmp_path, config, runs):
+    write_result(path := tmp_path / "lean.h5", replace(config, omit=("pressure",)), runs)
+    with h5py.File(path, "r+") as file:
+        file["notes/temperature"] = [1.0]
+        del file["k2"]
+    result = open_result(path)
+    assert result.has("density") and not result.has("pressure")
+    with pytest.raises(InputError, match="no dataset pressure, which its input leaves out"):
+        result.blocks(["weight", "pressure"])
+    with pytest.raises(InputError, match=r"no dataset k2$"):
+        result.read("k2")
+
+
+def test_finding_results(finished, config, runs):
+    stopped = save_shards(finished.with_stem("a.b"), config, runs, (0, 3))
+    begun = save_shards(finished.with_stem("begun"), config, runs)
+    assert find_results(finished.parent) == [stopped, finished]
+    assert open_result(shard_folder(stopped)).path == stopped
+    with pytest.raises(InputError, match="not saved any run yet"):
+        open_result(begun)
+
+
+def test_a_damaged_shard_is_named_and_left_out(tmp_path, config, runs, caplog):
+    output = save_shards(tmp_path / "stopped.h5", config, runs, (0, 10), (10, 20))
+    damaged = shard_paths(output)[0]
+    contents = damaged.read_bytes()
+    damaged.write_bytes(contents[:-500] + bytes(100) + contents[-400:])
+    assert open_result(output).read("run_id").tolist() == list(range(10, 20))
+    assert f"{damaged} is damaged" in caplog.text
+
+
+def test_any_changed_or_missing_byte_of_a_shard_is_noticed(tmp_path, config, runs):
+    (path,) = shard_paths(save_shards(tmp_path / "stopped.h5", config, runs, (7, 8)))
+    sound = path.read_bytes()
+    open_shard(path).verify()
+    for place in range(len(sound)):
+        for contents in (sound[:place], sound[:place] + bytes([sound[place] ^ 16]) + sound[place + 1 :]):
+            path.write_bytes(contents)
+            with pytest.raises(DamagedShardError):
+                open_shard(path).verify()
