@@ -19,9 +19,7 @@ from pathlib import Path
 from typing import Any
 
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT))
 ENVIRONMENT = os.environ | {
-    "PYTHONPATH": str(ROOT),
     "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
 }
 MAX_MEGABYTES = 400
@@ -59,6 +57,10 @@ def campaign(output: Path, ranks: int, runs: int, levels: int = 1024) -> dict[st
     return {"whole": Cost(whole.seconds, peak), **phases}
 
 
+def peak_megabytes() -> float:
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
+
+
 def as_rank(arguments: list[str]) -> int:
     """The command, with a stopwatch and a memory gauge around two of its phases."""
     from esm_mpi import cli
@@ -68,11 +70,11 @@ def as_rank(arguments: list[str]) -> int:
 
     def gauged(name: str, function: Any) -> Any:
         def wrapped(*values: Any) -> Any:
+            print(f"phase before_{name} {[0, peak_megabytes()]}", flush=True)
             Path("/proc/self/clear_refs").write_text("5")  # forget the peak so far
             started = time.perf_counter()
             outcome = function(*values)
-            peak = int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) * 1024 / 1e6
-            print(f"phase {name} {[time.perf_counter() - started, peak]}", flush=True)
+            print(f"phase {name} {[time.perf_counter() - started, peak_megabytes()]}", flush=True)
             return outcome
 
         return wrapped

@@ -14,20 +14,18 @@ from typing import Any
 
 from mpi4py import MPI
 
+from esm_mpi.campaign import batches, scheduler, worker
+from esm_mpi.campaign.crew import Crew
+from esm_mpi.campaign.messages import Plan
+from esm_mpi.campaign.stopping import Stop
+from esm_mpi.inputs import load_config
+from esm_mpi.progress import Progress
+from esm_mpi.sampling.pilot import run_pilot
+from esm_mpi.sampling.sampler import Sampler
+from esm_mpi.storage.record import new_record
+from esm_mpi.storage.shard import open_shard, write_shard
+
 ROOT = Path(__file__).resolve().parent.parent
-sys.path.insert(0, str(ROOT))
-
-from esm_mpi.campaign import batches, scheduler, worker  # noqa: E402
-from esm_mpi.campaign.crew import Crew  # noqa: E402
-from esm_mpi.campaign.messages import Plan  # noqa: E402
-from esm_mpi.campaign.stopping import Stop  # noqa: E402
-from esm_mpi.inputs import load_config  # noqa: E402
-from esm_mpi.progress import Progress  # noqa: E402
-from esm_mpi.sampling.pilot import run_pilot  # noqa: E402
-from esm_mpi.sampling.sampler import Sampler  # noqa: E402
-from esm_mpi.storage.record import new_record  # noqa: E402
-from esm_mpi.storage.shard import open_shard, write_shard  # noqa: E402
-
 BATCHES = 10_000
 TARGET_RANKS = 1000
 

@@ -105,6 +105,7 @@ def test_any_changed_or_missing_byte_of_a_shard_is_noticed(tmp_path, config, run
     open_shard(path).verify()
     for place in range(len(sound)):
         for contents in (sound[:place], sound[:place] + bytes([sound[place] ^ 16]) + sound[place + 1 :]):
+            path.unlink()  # quicker than writing over it
             path.write_bytes(contents)
             with pytest.raises(DamagedShardError):
                 open_shard(path).verify()
