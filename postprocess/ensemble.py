@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
+from esm_mpi.progress import Progress
 from esm_mpi.storage import open_result
 from postprocess import escape, weighted
 from postprocess.bands import Bands
@@ -62,9 +63,12 @@ class Ensemble:
         result, weights = self._source.result, self.weights
         if name in _PROFILES:
             bands, first = Bands(len(result.radius)), 0
-            for block in result.blocks([name]):
-                bands.update(block[name], weights[first : first + len(block[name])])
-                first += len(block[name])
+            with Progress(result.runs, f"Reading {name}") as progress:
+                for block in result.blocks([name]):
+                    count = len(block[name])
+                    bands.update(block[name], weights[first : first + count])
+                    first += count
+                    progress.advance(count)
             return bands.percentiles(percents.ravel()).reshape(*percents.shape, -1)
         values = self.read(name)
         if values.shape != weights.shape:

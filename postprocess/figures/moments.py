@@ -129,7 +129,7 @@ def _joint(axes: Axes, results: Sequence[Moments], x: str, y: str) -> None:
             rasterized=True,
         )
         mean_x, mean_y = result.means[x] / UNIT, result.means[y] / UNIT
-        axes.plot(mean_x, mean_y, "o", color=colour, markersize=4, mec="white", mew=0.6, zorder=3)
+        axes.plot(mean_x, mean_y, "o", color=colour, markersize=3, mec="white", mew=0.5, zorder=3)
     angle = np.linspace(0, 2 * np.pi, 181)
     ellipses = _observed(results, x, y)
     for style, mean, covariance in ellipses:

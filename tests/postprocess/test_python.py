@@ -1,3 +1,4 @@
+import functools
 import json
 import re
 
@@ -7,7 +8,7 @@ import pytest
 import esm_mpi
 import postprocess
 from esm_mpi.inputs.examples import example_text
-from esm_mpi.storage import write_result
+from esm_mpi.storage import Result, write_result
 from tests.conftest import ROOT
 from tests.postprocess.conftest import command
 
@@ -44,6 +45,14 @@ def test_streamed_percentiles_of_real_runs_are_right_at_every_radius(neptune, na
     # The widest that a bin can be, and then what matters in a plot: the error against the band's width.
     assert found == pytest.approx(exact, rel=2**-7, abs=0)
     assert np.all(np.abs(found - exact) <= 0.01 * (exact[-1] - exact[0]))
+
+
+def test_blocks_of_any_size_give_the_same_statistics(neptune, monkeypatch):
+    ensemble = postprocess.load(neptune.path)
+    summary, bands = ensemble.summary(), ensemble.percentiles("pressure")
+    monkeypatch.setattr(Result, "blocks", functools.partialmethod(Result.blocks, rows=700))
+    assert ensemble.summary() == summary
+    assert ensemble.percentiles("pressure") == pytest.approx(bands, rel=1e-9)
 
 
 def test_an_ensemble_gives_the_stored_runs(neptune):
