@@ -21,9 +21,11 @@ PROFILE_FILES = "profile_" + 6 * "[0-9]" + ".csv"
 
 def export_tables(material: Material, folder: Path) -> int:
     """Write its tables and the numbers behind its figures; return how many files that made."""
-    tables = [*material.tables, *material.data, *(table for plot in material.plots for table in plot.data)]
-    for table in tables:
-        write_file(folder / f"{material.prefix}_{table.name}.csv", table.as_csv())
+    behind_figures = [table for plot in material.plots for table in plot.data]
+    # Some figures are drawn from one of the tables.
+    tables = {table.name: table for table in (*behind_figures, *material.tables, *material.data)}
+    for name, table in tables.items():
+        write_file(folder / f"{material.prefix}_{name}.csv", table.as_csv())
     return len(tables)
 
 

@@ -74,13 +74,14 @@ def distribution(name: str, radius: Floats, bands: Bands, overlays: Sequence[Ove
 
 def _paint(axes: Axes, all_radii: Floats, radius: Floats, edges: Floats, shares: Floats) -> AxesImage:
     half_step = (all_radii[0] - all_radii[1]) / 2
+    colours = ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 1, 64)))
     return axes.imshow(
         np.ma.masked_less_equal(shares[::-1].T, 1e-12),
         extent=(radius[-1] - half_step, radius[0] + half_step, edges[0], edges[-1]),
         origin="lower",
         aspect="auto",
         interpolation="nearest",
-        cmap=ListedColormap(colormaps["YlGnBu"](np.linspace(0.06, 1, 64))),
+        cmap=colours.with_extremes(bad="white"),  # transparency would get a grey fringe in PDF viewers
         norm=LogNorm(LEAST_SHARE, 1),
     )
 

@@ -18,7 +18,6 @@ def exported(neptune, tmp_path_factory):
     out = tmp_path_factory.mktemp("export")
     done = command("export", neptune.path, "--out", out, "--profiles", 300)
     assert (done.status, "warning" in done.err) == (0, False)
-    # Two tables of one name would overwrite each other.
     assert f"Wrote {len(list(out.glob('*.csv'))) - 1} tables and 300 profiles" in done.out
     return out
 
