@@ -10,57 +10,53 @@ Without R, marching outward from I = 0, O = 1 gives the planet's `response` to a
 O that is left at the surface. By variation of parameters, any R is then solved with two running sums.
 """
 
-from esm_mpi.compiled import dot, kernel
+from esm_mpi.compiled import kernel
+from esm_mpi.physics.lanes import WIDTH, constant, lanes, sum_backward, sum_forward
 from esm_mpi.physics.spheroids import Grid, State
 
 
 @kernel
 def factorise(grid: Grid, state: State, h: int) -> float:
-    """Set `response` (ds) and `per_forcing` (1 / O, just outside) for harmonic h; return its Love number."""
-    count = state.step.size
+    """Set `response` (ds) and `tide` (O, just outside) for harmonic h; return its Love number."""
     inner, outer, step = grid.inner[h], grid.outer[h], state.step
-    response, per_forcing, coupling = state.response[h], state.per_forcing[h], state.scratch[0]
-    for i in range(count):
-        coupling[i] = 3 / (4 * h + 1) * state.compliance[i] * grid.per_volume[i]
+    response, tide = state.response[h], state.tide[h]
     inside, outside = 0.0, 1.0
-    for i in range(count - 1, -1, -1):
-        ds = (coupling[i] * outer[i]) * inside + (coupling[i] * inner[i]) * outside
-        inside += (step[i] * inner[i]) * ds
-        outside -= (step[i] * outer[i]) * ds
-        response[i], per_forcing[i] = ds, outside
-    for i in range(count):
-        per_forcing[i] = 1 / per_forcing[i]
+    for j in range(step.size - 1, -1, -1):
+        coupling = 3 / (4 * h + 1) * state.compliance[j] * grid.per_volume[j]
+        ds = (coupling * outer[j]) * inside + (coupling * inner[j]) * outside
+        inside += (step[j] * inner[j]) * ds
+        outside -= (step[j] * outer[j]) * ds
+        response[j], tide[j] = ds, outside
     return inside / outside
 
 
 @kernel
 def correct_shapes(grid: Grid, state: State, h: int) -> float:
-    """Add to harmonic h the ds that cancels its residual; return sum (z^3 ds)^2 over the spheroids."""
-    count = state.step.size
-    step, volume, outer = state.step, grid.inner[0], grid.outer[h]
-    response, per_forcing, projection = state.response[h], state.per_forcing[h], state.potential[h]
-    ds, running = state.scratch[0], state.scratch[1]
+    """Add to harmonic h the ds that cancels its residual; return sum (z^3 ds)^2 over the spheroids.
 
-    for i in range(count):
-        ds[i] = step[i] * volume[i] * response[i] * projection[i]
-    wronskian = 0.0  # between the solution and the response, just inside each spheroid
-    for i in range(count - 1, -1, -1):
-        running[i] = wronskian
-        wronskian += ds[i]
-    for i in range(count - 1):
-        running[i] *= per_forcing[i + 1] * outer[i] * grid.per_volume[i]
-    for i in range(count):
-        ds[i] = (4 * h + 1) * (projection[i] + running[i]) * state.compliance[i]
+    A spheroid's pull on its own surface is the same counted as inside or as outside. Here it is inside.
+    """
+    step, volume, outer, shape = state.step, grid.inner[0], grid.outer[h], state.shape[h]
+    response, tide, projection = state.response[h], state.tide[h], state.potential[h]
+    direct = state.scratch
 
-    for i in range(count):
-        running[i] = step[i] * outer[i] * ds[i] * per_forcing[i]
-    amplitude = 0.0  # of the response, which the spheroids outside call up
-    for i in range(count):
-        amplitude += running[i]
-        running[i] = amplitude
-    shape = state.shape[h]
-    for i in range(count):
-        change = ds[i] + running[i] * response[i]
-        shape[i] += change
-        ds[i] = change * volume[i]
-    return dot(ds, ds)
+    carried = 0.0
+    for start in range(step.size - WIDTH, -1, -WIDTH):
+        i = lanes(start)
+        # The Wronskian of the solution and the response gives the pull of the spheroids inside.
+        wronskian = carried + sum_backward(step[i] * volume[i] * response[i] * projection[i])
+        pull = wronskian / tide[i] * outer[i] * grid.per_volume[i]
+        direct[i] = (4 * h + 1) * (projection[i] + pull) * state.compliance[i]
+        carried = wronskian[0]
+
+    carried, squares = 0.0, constant(0.0)
+    for start in range(0, step.size, WIDTH):
+        i = lanes(start)
+        # The spheroids outside add a multiple of the response.
+        forcing = step[i] * outer[i] * direct[i] / (tide[i] + step[i] * outer[i] * response[i])
+        amplitude = carried + sum_forward(forcing)
+        ds = direct[i] + (amplitude - forcing) * response[i]
+        shape[i] += ds
+        squares += (volume[i] * ds) * (volume[i] * ds)
+        carried = amplitude[WIDTH - 1]
+    return sum_backward(squares)[0]

@@ -102,15 +102,15 @@ def solve_figure(
 
 
 def make_body(planet: Planet, levels: Floats, steps: Floats) -> Body:
-    """The planet with its winds, whose latitudes are placed on the rigid figure of this profile."""
+    """The planet with its winds, whose latitudes and speeds are placed on the figure of this profile."""
     body = rigid_body(planet)
-    if planet.winds is None:
-        return body
-    grid, state = solve_steps(planet, body, levels, steps, Truncation(4, 6), 1e-9)
-    values = measured(body, grid, state)
-    flattening = 1 - _polar_ratio(state) / values["flattening_ratio"]
-    equatorial_radius = values["flattening_ratio"] * values["mean_radius"]
-    return body._replace(wind=wind_potential(planet, equatorial_radius, flattening))
+    for _ in range(3 if planet.winds else 0):  # the winds change that figure a little in turn
+        grid, state = solve_steps(planet, body, levels, steps, Truncation(4, 48), 1e-9)
+        values = measured(body, grid, state)
+        flattening = 1 - _polar_ratio(state) / values["flattening_ratio"]
+        equatorial_radius = values["flattening_ratio"] * values["mean_radius"]
+        body = body._replace(wind=wind_potential(planet, equatorial_radius, flattening))
+    return body
 
 
 def solve_steps(
@@ -121,7 +121,7 @@ def solve_steps(
     state = make_state(grid)
     state.free[:] = steps
     reset(state, planet.rotation_parameter(planet.rotation_period.value))
-    if not solve(body, grid, state, tolerance):
+    if not solve(body, grid, state, tolerance, False):
         raise InputError("no figure of equilibrium was found: the spin or the winds are too fast for it")
     return grid, state
 

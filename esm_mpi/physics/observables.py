@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from esm_mpi.arrays import Floats
-from esm_mpi.compiled import dot3, fill, kernel
+from esm_mpi.compiled import kernel
 from esm_mpi.physics.clairaut import factorise
+from esm_mpi.physics.lanes import WIDTH, constant, lanes, sum_backward
 from esm_mpi.physics.planet import G
 from esm_mpi.physics.potential import equatorial_ratio
 from esm_mpi.physics.quantities import QUANTITIES
@@ -29,13 +30,13 @@ def measure(body: Body, grid: Grid, state: State, values: Floats) -> None:
     values[K2] = factorise(grid, state, 1)
 
     # I / (M R_mean^2) = 2/5 sum d z^5 <x^5 (1 - P_2)>
-    lever = state.scratch[0]
-    fill(lever, 0.0)
-    for q in range(state.x.shape[0]):
-        weight, x = grid.weighted_legendre[0, q] - grid.weighted_legendre[1, q], state.x[q]
-        for i in range(lever.size):
-            lever[i] += weight * x[i] * (x[i] * x[i]) * (x[i] * x[i])
-    values[NMOI_MEAN] = 0.4 * dot3(state.step, grid.inner[1], lever)
+    inertia = constant(0.0)
+    for start in range(0, state.step.size, WIDTH):
+        i = lanes(start)
+        for q in range(state.x.shape[0]):
+            weight, x = grid.weighted_legendre[0, q] - grid.weighted_legendre[1, q], state.x[q, i]
+            inertia += weight * state.step[i] * grid.inner[1, i] * x * (x * x) * (x * x)
+    values[NMOI_MEAN] = 0.4 * sum_backward(inertia)[0]
     values[NMOI_EQUATORIAL] = values[NMOI_MEAN] / (flattening * flattening)
 
     rescaling = 1.0
@@ -54,18 +55,17 @@ def level_fractions(levels: Floats) -> Floats:
 @kernel
 def total_potential(grid: Grid, state: State, potential: Floats) -> None:
     """Fill `potential` with that of each spheroid's surface and, last, of the centre, in GM / R_mean."""
-    count = state.step.size
-    area = state.scratch[0]
-    fill(area, 0.0)
-    for q in range(state.x.shape[0]):
-        weight, x = grid.weighted_legendre[0, q], state.x[q]
-        for i in range(count):
-            area[i] += weight * x[i] * x[i]
-    constant = 0.0  # the term that `project_potential` leaves out
-    for i in range(count):
-        potential[i] = state.potential[0, i] + constant
-        constant += 1.5 * state.step[i] * grid.outer[0, i] * area[i]
-    potential[count] = constant
+    own = state.scratch  # the term that `project_potential` leaves out
+    for start in range(0, own.size, WIDTH):
+        i, area = lanes(start), constant(0.0)
+        for q in range(state.x.shape[0]):
+            area += grid.weighted_legendre[0, q] * state.x[q, i] * state.x[q, i]
+        own[i] = 1.5 * state.step[i] * grid.outer[0, i] * area
+    from_outside = 0.0
+    for j in range(grid.spheroids):
+        potential[j] = state.potential[0, j] + from_outside
+        from_outside += own[j]
+    potential[grid.spheroids] = from_outside
 
 
 @kernel

@@ -13,7 +13,8 @@ so the sums over the spheroids inside and outside a surface are running sums.
 import math
 
 from esm_mpi.arrays import Floats
-from esm_mpi.compiled import add_scaled, copy, fill, kernel
+from esm_mpi.compiled import inlined, kernel
+from esm_mpi.physics.lanes import WIDTH, constant, lanes, sum_backward, sum_forward
 from esm_mpi.physics.spheroids import SIZE, SPIN, Body, Grid, State
 
 
@@ -26,103 +27,77 @@ def equatorial_ratio(grid: Grid, state: State) -> float:
     return ratio
 
 
-@kernel
-def _log_near_one(x: float) -> float:
-    """ln x to 1e-14 for x from 3/4 to 4/3, by a series that vectorises."""
+@inlined
+def _log_near_one(x: Floats) -> Floats:
+    """ln x to 1e-14 for x from 3/4 to 4/3."""
     y = (x - 1) / (x + 1)
-    series = 0.0
-    for order in range(15, 0, -2):
+    series = constant(2 / 15)
+    for order in range(13, 0, -2):
         series = series * (y * y) + 2 / order
     return series * y
 
 
 @kernel
 def integrate_shapes(grid: Grid, state: State) -> None:
-    """Set `x`, and put each spheroid's own means <...> in `inside` and `outside`."""
+    """Set `x`, and put each spheroid's own means <...> in `inside` and `outside`.
+
+    Each s_0 also takes one Newton step towards <x^3> = 1, which is enough to keep up with the other s_n.
+    """
     harmonics, nodes = grid.legendre.shape
-    count = state.step.size
-    rising, falling, inverse_square = state.scratch[0], state.scratch[1], state.scratch[2]
-    for h in range(harmonics):
-        fill(state.inside[h], 0.0)
-        fill(state.outside[h], 0.0)
-    for q in range(nodes):
-        x = state.x[q]
-        fill(x, 1.0)
-        for h in range(harmonics):
-            add_scaled(x, grid.legendre[h, q], state.shape[h])
-
-        weight, weight2 = grid.weighted_legendre[0, q], grid.weighted_legendre[1, q]
-        volume, inside, outside = state.inside[0], state.inside[1], state.outside[1]
-        for i in range(count):
-            cube = x[i] * x[i] * x[i]
-            volume[i] += weight * cube
-            rising[i] = cube * (x[i] * x[i])
-        for i in range(count):
-            inverse_square[i] = falling[i] = 1 / (x[i] * x[i])
-            outside[i] += weight2 * _log_near_one(x[i])
-        add_scaled(inside, weight2, rising)
-
-        for h in range(2, harmonics):
-            weight, inside, outside = grid.weighted_legendre[h, q], state.inside[h], state.outside[h]
-            for i in range(count):
-                rising[i] *= x[i] * x[i]
-                inside[i] += weight * rising[i]
-            for i in range(count):
-                outside[i] += weight * falling[i]
-                falling[i] *= inverse_square[i]
-
-
-@kernel
-def restore_volumes(state: State) -> None:
-    """Move s_0 by one Newton step towards <x^3> = 1, which `integrate_shapes` has just evaluated."""
-    s0, volume = state.shape[0], state.inside[0]
-    for i in range(s0.size):
-        s0[i] -= (volume[i] - 1) * (1 / 3)
+    shape, inside, outside, weights = state.shape, state.inside, state.outside, grid.weighted_legendre
+    for start in range(0, state.step.size, WIDTH):
+        i = lanes(start)
+        for h in range(1, harmonics):
+            inside[h, i] = outside[h, i] = constant(0.0)
+        volume = constant(0.0)
+        for q in range(nodes):
+            x = 1 + shape[0, i]
+            for h in range(1, harmonics):
+                x += grid.legendre[h, q] * shape[h, i]
+            state.x[q, i] = x
+            square = x * x
+            volume += weights[0, q] * (square * x)
+            rising, falling = square * square * x, constant(1.0)  # x^(n + 3) and x^(2 - n)
+            inside[1, i] += weights[1, q] * rising
+            outside[1, i] += weights[1, q] * _log_near_one(x)
+            inverse_square = 1 / square
+            for h in range(2, harmonics):
+                rising *= square
+                falling *= inverse_square
+                inside[h, i] += weights[h, q] * rising
+                outside[h, i] += weights[h, q] * falling
+        shape[0, i] -= (volume - 1) * (1 / 3)
 
 
 @kernel
 def sum_spheroids(grid: Grid, state: State) -> None:
     """Turn each spheroid's own means into the coefficients of the whole potential on its surface."""
-    count = state.step.size
-    step, per_volume = state.step, grid.per_volume
+    step, per_volume, count = state.step, grid.per_volume, state.step.size
     for h in range(grid.equator.size):
         n = 2 * h
         inside, outside, inner, outer = state.inside[h], state.outside[h], grid.inner[h], grid.outer[h]
-        if h == 0:
-            for i in range(count):
-                inside[i] = step[i] * inner[i]
-            copy(outside, step)
-        else:
-            inner_factor, outer_factor = 3 / (n + 3), 3.0 if n == 2 else 3 / (2 - n)
-            for i in range(count):
-                inside[i] *= inner_factor * step[i] * inner[i]
-            for i in range(count):
-                outside[i] *= outer_factor * step[i] * outer[i]
+        carried = 0.0
+        for start in range(count - WIDTH, -1, -WIDTH):
+            i = lanes(start)
+            own = step[i] * inner[i]
+            if n > 0:
+                own *= 3 / (n + 3) * inside[i]
+            running = carried + sum_backward(own)
+            inside[i] = running * outer[i] * per_volume[i]
+            carried = running[0]
+        state.multipole[h] = carried
 
-        state.multipole[h] = _running_sums(inside, outside)
-
-        for i in range(count):
-            inside[i] *= outer[i] * per_volume[i]
-        if h == 0:  # this row multiplies x^2, not x^0
-            for i in range(count):
-                outside[i] *= -0.5 * outer[i]
-        else:
-            for i in range(count):
-                outside[i] *= inner[i] * per_volume[i]
-    for i in range(count):
+        carried = 0.0
+        for start in range(0, count, WIDTH):
+            i = lanes(start)
+            own = step[i] if n == 0 else (3.0 if n == 2 else 3 / (2 - n)) * step[i] * outer[i] * outside[i]
+            running = carried + sum_forward(own)
+            # At n = 0 this is the coefficient of x^2, not of x^0.
+            outside[i] = (running - own) * (-0.5 * outer[i] if n == 0 else inner[i] * per_volume[i])
+            carried = running[WIDTH - 1]
+    for start in range(0, count, WIDTH):
+        i = lanes(start)
         state.compliance[i] = 1 / (state.inside[0, i] - 2 * state.outside[0, i])
-
-
-@kernel
-def _running_sums(inside: Floats, outside: Floats) -> float:
-    """Replace inside[i] by its sum over j >= i, and outside[i] by its sum over j < i."""
-    from_centre = from_surface = 0.0
-    backwards = inside[::-1]
-    for i in range(inside.size):
-        from_centre += backwards[i]
-        backwards[i] = from_centre
-        from_surface, outside[i] = from_surface + outside[i], from_surface
-    return from_centre
 
 
 @kernel
@@ -133,42 +108,43 @@ def project_potential(body: Body, grid: Grid, state: State) -> None:
     centre its rounding error would exceed the terms that do.
     """
     harmonics, nodes = grid.legendre.shape
-    count = state.step.size
-    u, from_outside, inverse = state.scratch[0], state.scratch[1], state.scratch[2]
+    inside, outside, potential = state.inside, state.outside, state.potential
     rotation = state.scalars[SPIN] * state.scalars[SIZE] ** 3
-    z_squared, mass_term, density_term = grid.outer[0], state.inside[0], state.outside[0]
-    for h in range(harmonics):
-        fill(state.potential[h], 0.0)
-    for q in range(nodes):
-        x = state.x[q]
-        for i in range(count):
-            inverse[i] = 1 / x[i]
-            u[i] = from_outside[i] = 0.0
-        for h in range(harmonics - 1, 0, -1):  # Horner's rule, in x^-2 and in x^2
-            p, inside, outside = grid.legendre[h, q], state.inside[h], state.outside[h]
-            for i in range(count):
-                u[i] = (u[i] + p * inside[i]) * (inverse[i] * inverse[i])
-                from_outside[i] = (from_outside[i] + p * outside[i]) * (x[i] * x[i])
-        sin_squared = (1 - grid.legendre[1, q]) * (2 / 3)
-        spin = 0.5 * rotation * sin_squared
-        for i in range(count):
-            quadratic = (density_term[i] + spin * z_squared[i]) * (x[i] * x[i])
-            u[i] = (u[i] + mass_term[i]) * inverse[i] + from_outside[i] + quadratic
-        if body.wind.size:
-            _add_wind(body, grid, state, x, sin_squared, u)
+    for start in range(0, state.step.size, WIDTH):
+        i = lanes(start)
         for h in range(harmonics):
-            add_scaled(state.potential[h], grid.weighted_legendre[h, q], u)
+            potential[h, i] = constant(0.0)
+        for q in range(nodes):
+            x = state.x[q, i]
+            inverse = 1 / x
+            from_inside, from_outside = constant(0.0), constant(0.0)
+            for h in range(harmonics - 1, 0, -1):  # Horner's rule, in x^-2 and in x^2
+                from_inside = from_inside * (inverse * inverse) + grid.legendre[h, q] * inside[h, i]
+                from_outside = from_outside * (x * x) + grid.legendre[h, q] * outside[h, i]
+            centrifugal = rotation * (1 - grid.legendre[1, q]) * (1 / 3) * grid.outer[0, i]
+            u = (from_inside * (inverse * inverse) + inside[0, i]) * inverse
+            u += (from_outside + outside[0, i] + centrifugal) * (x * x)
+            for h in range(harmonics):
+                potential[h, i] += grid.weighted_legendre[h, q] * u
+    if body.wind.size:
+        _add_winds(body, grid, state)
 
 
-@kernel
-def _add_wind(body: Body, grid: Grid, state: State, x: Floats, sin_squared: float, u: Floats) -> None:
-    cells = body.wind.shape[1] - 1
+@inlined
+def _add_winds(body: Body, grid: Grid, state: State) -> None:
+    harmonics, nodes = grid.legendre.shape
+    cells, u = body.wind.shape[1] - 1, state.scratch
     equator_squared = equatorial_ratio(grid, state) ** 2
     unit = state.scalars[SIZE] ** 3 * equator_squared
     twice_spin = 2 * math.sqrt(state.scalars[SPIN])
-    for i in range(u.size):
-        position = cells * grid.outer[0, i] * x[i] * x[i] * sin_squared / equator_squared
-        cell = int(position) if 0 <= position < cells else cells - 1
-        low = twice_spin * body.wind[0, cell] + body.wind[1, cell]
-        high = twice_spin * body.wind[0, cell + 1] + body.wind[1, cell + 1]
-        u[i] += unit * (low + (position - cell) * (high - low))
+    for q in range(nodes):
+        sin_squared = (1 - grid.legendre[1, q]) * (2 / 3)
+        for j in range(u.size):
+            position = cells * sin_squared / equator_squared * grid.outer[0, j] * state.x[q, j] ** 2
+            cell = int(position) if 0 <= position < cells else cells - 1
+            low = twice_spin * body.wind[0, cell] + body.wind[1, cell]
+            high = twice_spin * body.wind[0, cell + 1] + body.wind[1, cell + 1]
+            u[j] = unit * (low + (position - cell) * (high - low))
+        for h in range(harmonics):
+            for start in range(0, u.size, WIDTH):
+                state.potential[h, lanes(start)] += grid.weighted_legendre[h, q] * u[lanes(start)]

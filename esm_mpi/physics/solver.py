@@ -2,18 +2,18 @@
 
 import math
 
-from esm_mpi.compiled import dot, fill, kernel
+from esm_mpi.compiled import dot, fill, inlined, kernel
 from esm_mpi.physics.clairaut import correct_shapes, factorise
 from esm_mpi.physics.potential import (
     equatorial_ratio,
     integrate_shapes,
     project_potential,
-    restore_volumes,
     sum_spheroids,
 )
 from esm_mpi.physics.spheroids import SCALE, SIZE, SPIN, Body, Grid, State
 
 MAX_SWEEPS = 200
+ONE_SWEEP = 1.0  # a tolerance that any sweep meets
 
 
 @kernel
@@ -25,41 +25,41 @@ def reset(state: State, spin: float) -> None:
         fill(state.shape[h], 0.0)
 
 
-@kernel
-def set_steps(body: Body, grid: Grid, state: State) -> None:
+@inlined
+def _set_steps(body: Body, grid: Grid, state: State) -> None:
     """Give the planet its radius at its present flattening, and its mass by scaling the free steps."""
     size = 1 / equatorial_ratio(grid, state) if body.radius_is_equatorial else 1.0
     volume = size * size * size
     scale = (1 / volume - dot(state.fixed, grid.inner[0])) / dot(state.free, grid.inner[0])
-    for i in range(state.step.size):
+    for i in range(grid.spheroids):
         state.step[i] = volume * (state.fixed[i] + scale * state.free[i])
     state.scalars[SIZE] = size
     state.scalars[SCALE] = scale
 
 
 @kernel
-def solve(body: Body, grid: Grid, state: State, tolerance: float) -> bool:
+def solve(body: Body, grid: Grid, state: State, tolerance: float, factorised: bool) -> bool:
     """Sweep, from the shapes in `state`, until a sweep moves them by less than `tolerance`.
 
     The move is the root mean square of z^3 ds; it shrinks by a factor of about the spin parameter with each
-    sweep. Return whether that happened. The multipoles are then those of the final shapes.
+    sweep. Return whether that happened. The multipoles are then those of the final shapes. A state
+    that was last solved for nearly the same profile counts as `factorised`.
     """
-    harmonics, count = state.shape.shape
+    harmonics = grid.equator.size
     moved = math.inf
     for sweep in range(MAX_SWEEPS):
-        set_steps(body, grid, state)
+        _set_steps(body, grid, state)
         integrate_shapes(grid, state)
-        restore_volumes(state)
         sum_spheroids(grid, state)
         if moved < tolerance:
             return True
         project_potential(body, grid, state)
         squares = 0.0
         for h in range(1, harmonics):
-            if sweep == 0:
+            if sweep == 0 and not factorised:
                 factorise(grid, state, h)
             squares += correct_shapes(grid, state, h)
-        moved = math.sqrt(squares / count)
+        moved = math.sqrt(squares / grid.spheroids)
         if not moved < 1:  # diverged, or NaN
             break
     return False

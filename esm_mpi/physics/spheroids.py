@@ -3,7 +3,8 @@
 Each increment of a density profile is a spheroid of mean radius z at the middle of its cell, and the
 surface density is one more, at z = 1. Spheroids are numbered from the surface inward, and are the last,
 contiguous axis of every array, so that loops over them use vector instructions. The first axis is the
-harmonic h, of degree n = 2h, or the quadrature node.
+harmonic h, of degree n = 2h, or the quadrature node. Rows are padded with massless spheroids to a whole
+number of vector lanes.
 
 Inside the solver, the mean radius, the mass and G are 1. Densities are handed to it in units of
 `Planet.bulk_density`.
@@ -15,6 +16,7 @@ import numpy as np
 from numpy.polynomial import legendre
 
 from esm_mpi.arrays import Floats
+from esm_mpi.physics.lanes import padded_zeros
 from esm_mpi.physics.planet import Planet
 
 MAX_HARMONICS = 16
@@ -41,6 +43,7 @@ class Body(NamedTuple):
 class Grid(NamedTuple):
     """Tables that depend on the spheroids' radii and the truncation alone."""
 
+    spheroids: int  # without the padding
     inner: Floats  # z^(n + 3)
     outer: Floats  # z^(2 - n)
     per_volume: Floats  # z^-3
@@ -64,7 +67,7 @@ class State(NamedTuple):
     potential: Floats  # its projection <U P_n>, less a constant at n = 0
     compliance: Floats  # 1 / (g z), g being gravity
     response: Floats  # see `clairaut.factorise`
-    per_forcing: Floats
+    tide: Floats
     scratch: Floats
 
 
@@ -94,14 +97,17 @@ def make_grid(radii: Floats, truncation: Truncation) -> Grid:
     mu, weight = (half[truncation.nodes :] for half in legendre.leggauss(2 * truncation.nodes))
     polynomials = legendre.legvander(np.append(mu, 0.0), 2 * truncation.harmonics).T[::2]
     at_nodes = np.ascontiguousarray(polynomials[:, :-1])
-    powers = np.ones((truncation.harmonics + 1, radii.size))  # z^n
+    powers = padded_zeros(truncation.harmonics + 1, radii.size)  # z^n
+    z = np.append(radii, np.full(powers.shape[1] - radii.size, radii[-1]))
+    powers[0] = 1
     for h in range(truncation.harmonics):
-        powers[h + 1] = powers[h] * radii**2
-    volume = powers[1] * radii
+        powers[h + 1] = powers[h] * z**2
+    volume = powers[1] * z
     return Grid(
-        powers * volume,
-        powers[1] / powers,
-        1 / volume,
+        radii.size,
+        np.multiply(powers, volume, out=padded_zeros(*powers.shape)),
+        np.divide(powers[1], powers, out=padded_zeros(*powers.shape)),
+        np.divide(1, volume, out=padded_zeros(z.size)),
         at_nodes,
         at_nodes * weight,
         polynomials[:, -1].copy(),
@@ -111,20 +117,20 @@ def make_grid(radii: Floats, truncation: Truncation) -> Grid:
 def make_state(grid: Grid) -> State:
     """Room for a figure. It starts as spheres, at rest and without density."""
     harmonics, nodes = grid.legendre.shape
-    count = grid.per_volume.size
+    count = grid.spheroids
     return State(
-        fixed=np.zeros(count),
-        free=np.zeros(count),
+        fixed=padded_zeros(count)[:count],
+        free=padded_zeros(count)[:count],
         scalars=np.array([0.0, 1.0, 1.0]),
-        step=np.zeros(count),
-        shape=np.zeros((harmonics, count)),
-        x=np.zeros((nodes, count)),
+        step=padded_zeros(count),
+        shape=padded_zeros(harmonics, count),
+        x=padded_zeros(nodes, count),
         multipole=np.zeros(harmonics),
-        inside=np.zeros((harmonics, count)),
-        outside=np.zeros((harmonics, count)),
-        potential=np.zeros((harmonics, count)),
-        compliance=np.zeros(count),
-        response=np.zeros((harmonics, count)),
-        per_forcing=np.zeros((harmonics, count)),
-        scratch=np.zeros((4, count)),
+        inside=padded_zeros(harmonics, count),
+        outside=padded_zeros(harmonics, count),
+        potential=padded_zeros(harmonics, count),
+        compliance=padded_zeros(count),
+        response=padded_zeros(harmonics, count),
+        tide=padded_zeros(harmonics, count),
+        scratch=padded_zeros(count),
     )

@@ -96,7 +96,7 @@ def add_coarse_shapes(transfer: Transfer, coarse: State, state: State, sign: flo
 
     Subtracting after a full solve leaves what the coarse grid misses, which changes little with the profile.
     """
-    harmonics, count = coarse.shape.shape
+    harmonics, count = coarse.shape.shape[0], coarse.free.size
     for h in range(harmonics):
         for c in range(count):
             gap = slice(transfer.kept[c], transfer.kept[c + 1])

@@ -10,10 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from esm_mpi.arrays import Floats, Integers
-from esm_mpi.compiled import dot, exp, fill, kernel
+from esm_mpi.compiled import dot, exp, fill, inlined, kernel
 from esm_mpi.config import Config
 from esm_mpi.physics.planet import level_radii
 from esm_mpi.physics.quantities import degree_of
+from esm_mpi.physics.solver import ONE_SWEEP
 from esm_mpi.physics.spheroids import SCALE
 from esm_mpi.runs import Status
 from esm_mpi.sampling.cells import spread
@@ -64,24 +65,31 @@ class Adam:
         self.model, self.settings = model, config.sampling.adam
         self.likelihood = likelihood = Likelihood(config.observations)
         squares = (config.planet.given_radius * level_radii(config.profile.levels)[1:]) ** 2
+        settings, observed = self.settings, len(likelihood.names)
         self.descent = Descent(
-            float(self.settings.learning_rate),
-            float(self.settings.beta1),
-            float(self.settings.beta2),
-            float(self.settings.epsilon),
-            float(self.settings.mass_weight),
-            self.settings.epoch_steps,
-            self.settings.max_epochs,
-            float(self.settings.tolerance),
-            self.settings.patience,
-            math.log(config.profile.min_increment),
-            likelihood.indices,
-            np.array([float(degree_of(name)) for name in likelihood.names]),
-            np.sqrt(np.diag(likelihood.covariance)),
-            np.ascontiguousarray(np.linalg.inv(likelihood.covariance)),
-            *(np.zeros(len(likelihood.names)) for _ in range(2)),
-            np.cumsum(squares[::-1])[::-1].copy(),
-            *(np.zeros(squares.size) for _ in range(6)),
+            learning_rate=float(settings.learning_rate),
+            beta1=float(settings.beta1),
+            beta2=float(settings.beta2),
+            epsilon=float(settings.epsilon),
+            mass_weight=float(settings.mass_weight),
+            epoch_steps=settings.epoch_steps,
+            max_epochs=settings.max_epochs,
+            tolerance=float(settings.tolerance),
+            patience=settings.patience,
+            log_min_increment=math.log(config.profile.min_increment),
+            indices=likelihood.indices,
+            degrees=np.array([float(degree_of(name)) for name in likelihood.names]),
+            sigma=np.sqrt(np.diag(likelihood.covariance)),
+            precision=np.ascontiguousarray(np.linalg.inv(likelihood.covariance)),
+            moments=np.zeros(observed),
+            coarse_error=np.zeros(observed),
+            lever=np.cumsum(squares[::-1])[::-1].copy(),
+            log_increment=np.zeros_like(squares),
+            increment=np.zeros_like(squares),
+            gradient=np.zeros_like(squares),
+            mean=np.zeros_like(squares),
+            mean_square=np.zeros_like(squares),
+            scratch=np.zeros_like(squares),
         )
 
     def run(self, starts: Starts, records: Records) -> None:
@@ -101,14 +109,14 @@ def _run_all(model: Model, descent: Descent, starts: Starts, targets: Floats, re
         restart(model, starts.spin[run])
         spread(model.cells, starts.shares[run], starts.offset[run], model.grids.state.free)
         solved = solve_coarse(model, STEP_TOLERANCE)
-        write_density(model, model.grids.coarse, records.start_density[run])
+        write_density(model.bulk_density, model.grids.state, model.grids.coarse, records.start_density[run])
         steps = _descend(model, descent, targets[run]) if solved else 0
-        solved = steps > 0 and solve_full(model, model.tolerance) and record(model, records, run)
+        solved = steps > 0 and solve_full(model, model.tolerance, True) and record(model, records, run)
         records.status[run] = Status.SUCCESS.value if solved else Status.NUMERICAL_FAILURE.value
         records.steps[run] = steps
 
 
-@kernel
+@inlined
 def _descend(model: Model, descent: Descent, target: Floats) -> int:
     """Descend from the model's profile; return the number of steps, or 0 if a figure cannot be solved."""
     start, scale = model.grids.state.free[1:], model.bulk_density * model.grids.coarse.scalars[SCALE]
@@ -128,7 +136,7 @@ def _descend(model: Model, descent: Descent, target: Floats) -> int:
             _step(descent, steps)
             if not _solve(model, descent):
                 return 0
-        if not solve_full(model, 1.0):
+        if not solve_full(model, ONE_SWEEP, False):
             return 0
         misfit = 0.0
         for a in range(target.size):
@@ -157,7 +165,7 @@ def _solve(model: Model, descent: Descent) -> bool:
     return solved
 
 
-@kernel
+@inlined
 def _set_gradient(model: Model, descent: Descent, target: Floats) -> None:
     """The paper's linear estimate. One direction serves all moments, so it can fit only one of them."""
     raw, lever, gradient, inverse = descent.increment, descent.lever, descent.gradient, descent.scratch

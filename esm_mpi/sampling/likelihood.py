@@ -21,7 +21,7 @@ class Likelihood:
         self.indices = np.array([INDEX[name] for name in self.names], dtype=np.int64)
         self.mean = observations.values[order]
         self.covariance = observations.covariance[np.ix_(order, order)]
-        self.factor = np.linalg.cholesky(self.covariance)
+        self.factor: Floats = np.linalg.cholesky(self.covariance)
         self.whitening = np.linalg.inv(self.factor)
 
     def draw(self, normals: Floats) -> Floats:

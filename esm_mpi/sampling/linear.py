@@ -6,7 +6,7 @@ from esm_mpi.compiled import kernel
 
 @kernel
 def eliminate(system: Floats, solution: Floats) -> float:
-    """Solve system[:, :-1] @ solution = system[:, -1], destroying `system`; return |determinant|."""
+    """Solve system[:n, :n] @ solution = system[:n, n] in place, for n unknowns; return |determinant|."""
     size = solution.size
     determinant = 1.0
     for column in range(size):

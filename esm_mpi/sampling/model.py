@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from esm_mpi.arrays import Floats, Integers
-from esm_mpi.compiled import kernel
+from esm_mpi.compiled import inlined, kernel
 from esm_mpi.config import Config
 from esm_mpi.physics.figure import make_body
 from esm_mpi.physics.observables import integrate_pressure, level_fractions, measure, total_potential
@@ -78,48 +78,47 @@ def make_model(config: Config, tree: Tree) -> Model:
     )
 
 
-@kernel
+@inlined
 def restart(model: Model, spin: float) -> None:
     """Drop all that the last run left, so that a run depends on its own random numbers alone."""
     reset(model.grids.state, spin)
     reset(model.grids.coarse, spin)
 
 
-@kernel
+@inlined
 def solve_coarse(model: Model, tolerance: float) -> bool:
     grids = model.grids
     restrict(grids.transfer, grids.state.free, grids.coarse.free)
-    solved = solve(grids.body, grids.coarse_grid, grids.coarse, tolerance)
+    solved = solve(grids.body, grids.coarse_grid, grids.coarse, tolerance, False)
     measure(grids.body, grids.coarse_grid, grids.coarse, model.values)
     return solved
 
 
-@kernel
-def solve_full(model: Model, tolerance: float) -> bool:
+@inlined
+def solve_full(model: Model, tolerance: float, factorised: bool) -> bool:
     """Follow `solve_coarse`. Between calls, the full grid's shapes hold their difference from the coarse."""
     grids = model.grids
     add_coarse_shapes(grids.transfer, grids.coarse, grids.state, 1.0)
-    solved = solve(grids.body, grids.grid, grids.state, tolerance)
+    solved = solve(grids.body, grids.grid, grids.state, tolerance, factorised)
     measure(grids.body, grids.grid, grids.state, model.values)
     add_coarse_shapes(grids.transfer, grids.coarse, grids.state, -1.0)
     return solved
 
 
 @kernel
-def write_density(model: Model, solved: State, density: NDArray[np.float32]) -> None:
+def write_density(bulk_density: float, state: State, solved: State, density: NDArray[np.float32]) -> None:
     """Write the profile in kg/m3, with the scale that gives the figure `solved` its mass."""
-    state, scale = model.grids.state, solved.scalars[SCALE]
-    running = 0.0
+    scale, running = solved.scalars[SCALE], 0.0
     for i in range(density.size):
         running += state.fixed[i] + scale * state.free[i]
-        density[i] = model.bulk_density * running
+        density[i] = bulk_density * running
 
 
-@kernel
+@inlined
 def record(model: Model, records: Records, run: int) -> bool:
     """Write the profile of the latest `solve_full`; return whether it is a profile at all."""
     grids = model.grids
-    write_density(model, grids.state, records.density[run])
+    write_density(model.bulk_density, grids.state, grids.state, records.density[run])
     for i in range(model.values.size):
         records.values[run, i] = model.values[i]
 

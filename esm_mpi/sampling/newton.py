@@ -8,14 +8,13 @@ to p, the weight is
 which makes the weighted runs the posterior, and the mean weight the evidence.
 """
 
-import math
-
 import numpy as np
 
 from esm_mpi.arrays import Floats
-from esm_mpi.compiled import copy, fill, kernel
+from esm_mpi.compiled import copy, fill, inlined, kernel
 from esm_mpi.config import Config
 from esm_mpi.physics.observables import INDEX
+from esm_mpi.physics.solver import ONE_SWEEP
 from esm_mpi.runs import Status
 from esm_mpi.sampling.likelihood import Likelihood
 from esm_mpi.sampling.model import Model, Records, Starts, record, restart, solve_full, write_density
@@ -32,7 +31,7 @@ from esm_mpi.sampling.steering import (
     make_steering,
     newton_step,
 )
-from esm_mpi.sampling.tilt import Tilt, begin, log_density, log_start_factor, make_tilt
+from esm_mpi.sampling.tilt import Tilt, begin, log_density, log_gaussian, make_tilt
 
 TARGET_DISTANCE = 0.01  # in sigma: how near the stored profile comes to its target
 MAX_CORRECTIONS = 12
@@ -50,70 +49,98 @@ class Newton:
         self.steering = make_steering([INDEX[name] for name in steer], covariance)
 
     def run(self, starts: Starts, records: Records) -> None:
+        records.log_weight[:] = sum(self.log_factors(starts, records).values())
+
+    def log_factors(self, starts: Starts, records: Records) -> dict[str, Floats]:
+        """Make the runs, and return the logarithms of the factors of their weights."""
         targets = np.ascontiguousarray(self.likelihood.draw(starts.normals)[:, : self.size])
-        _run_all(self.model, self.tilt, self.steering, starts, targets, records)
-        records.log_weight[:] += self.likelihood.log_conditional(records.values, given=self.size)
+        terms = np.full((len(targets), 3), np.nan)
+        _run_all(self.model, self.tilt, self.steering, starts, targets, records, terms)
+        prior_ratio, gaussian, determinant = terms.T
+        return {
+            "prior ratio": prior_ratio,
+            "gaussian": gaussian,
+            "jacobian": -np.log(determinant),
+            "likelihood": self.likelihood.log_conditional(records.values, given=self.size),
+        }
 
 
 @kernel
 def _run_all(
-    model: Model, tilt: Tilt, steering: Steering, starts: Starts, targets: Floats, records: Records
+    model: Model,
+    tilt: Tilt,
+    steering: Steering,
+    starts: Starts,
+    targets: Floats,
+    records: Records,
+    terms: Floats,
 ) -> None:
+    size, grids = targets.shape[1], model.grids
+    # Each further steered quantity is some hundred times nearer to being fixed by the others, and the
+    # Jacobian must resolve that.
+    quick_tolerance = max(1e-5 / 100.0**size, FINEST_TOLERANCE)
     for run in range(targets.shape[0]):
         begin(tilt, starts.shares[run], starts.offset[run])
         steering.offset[0], steering.steps[0] = starts.offset[run], 0
-        # Each further steered quantity is some hundred times nearer to being fixed by the others, and the
-        # Jacobian must resolve that. To give up on a target that can be reached would be a bias, so a
-        # failure is tried again as precisely as can be.
-        for tolerance in (max(1e-5 / 100.0 ** targets.shape[1], FINEST_TOLERANCE), FINEST_TOLERANCE):
+        # To give up on a target that can be reached would be a bias, so a failure gets a careful second try.
+        for careful in (False, True):
+            tolerance = FINEST_TOLERANCE if careful else quick_tolerance
             restart(model, starts.spin[run])
             fill(steering.coefficients, 0.0)
             status = NUMERICAL_FAILURE
             if evaluate(model, tilt, steering, steering.coefficients, tolerance, steering.values):
-                write_density(model, model.grids.coarse, records.start_density[run])
-                status = _meet_target(model, tilt, steering, targets[run], tolerance)
+                write_density(model.bulk_density, grids.state, grids.coarse, records.start_density[run])
+                status = _meet_target(model, tilt, steering, targets[run], tolerance, 1 if careful else size)
             if status == SUCCESS:
                 break
         if status != NUMERICAL_FAILURE and not record(model, records, run):
             status = NUMERICAL_FAILURE
         if status == SUCCESS and records.density[run, -1] > model.max_density:
             status = TOO_DENSE
-        records.log_weight[run] = (
-            _log_weight(model, tilt, steering, tolerance) if status == SUCCESS else -math.inf
-        )
+        if status == SUCCESS:
+            _weigh(model, tilt, steering, max(tolerance / 100, FINEST_TOLERANCE), terms[run])
         records.status[run], records.steps[run] = status, steering.steps[0]
 
 
-@kernel
-def _meet_target(model: Model, tilt: Tilt, steering: Steering, target: Floats, tolerance: float) -> int:
+@inlined
+def _meet_target(
+    model: Model, tilt: Tilt, steering: Steering, target: Floats, tolerance: float, first_size: int
+) -> int:
     """Descend on the coarse grid, with its target moved by its error until the full grid meets the true one.
 
-    Unless it fails numerically, this leaves the last profile tried solved on the full grid.
+    The descent takes on `first_size` quantities, then one more at a time: slower than all at once, but it
+    keeps to values that profiles can have. Unless it fails numerically, the last profile tried is left solved
+    on the full grid.
     """
     full = steering.vectors[4]
     copy(steering.target, target)
-    status = descend(model, tilt, steering, tolerance, False)
-    for correction in range(MAX_CORRECTIONS):
-        if status != SUCCESS:
+    for stage in range(first_size, target.size + MAX_CORRECTIONS):
+        polish = stage > target.size
+        if polish:
+            tolerance = min(tolerance, model.tolerance)
+        status = descend(model, tilt, steering, min(stage, target.size), tolerance, polish)
+        if status == NUMERICAL_FAILURE:
             break
-        # One sweep measures the coarse grid's error well enough for a first correction.
-        if not solve_full(model, model.tolerance if correction else 1.0):
-            return NUMERICAL_FAILURE
+        if status == SUCCESS and stage < target.size:
+            continue
+        # At first, one sweep measures the coarse grid's error well enough.
+        full_tolerance = model.tolerance if polish or status == OUT_OF_REACH else ONE_SWEEP
+        if not solve_full(model, full_tolerance, status == SUCCESS and stage == target.size + 1):
+            break
         for a in range(full.size):
             full[a] = model.values[steering.indices[a]]
             steering.target[a] = target[a] - (full[a] - steering.values[a])
-        if correction and distance(steering, full, target) < TARGET_DISTANCE:
-            return SUCCESS
-        status = descend(model, tilt, steering, min(tolerance, model.tolerance), True)
-    if status == OUT_OF_REACH and solve_full(model, model.tolerance):
-        return OUT_OF_REACH
+        if status == OUT_OF_REACH or (polish and distance(steering, full, target) < TARGET_DISTANCE):
+            return status
     return NUMERICAL_FAILURE
 
 
-@kernel
-def _log_weight(model: Model, tilt: Tilt, steering: Steering, tolerance: float) -> float:
-    """All of the weight but the likelihood of the observations that are not steered."""
-    if not differentiate(model, tilt, steering, True, max(tolerance / 100, FINEST_TOLERANCE)):
-        return math.nan
-    determinant = newton_step(steering, steering.vectors[3])
-    return log_density(tilt, steering.coefficients) + log_start_factor(tilt) - math.log(determinant)
+@inlined
+def _weigh(model: Model, tilt: Tilt, steering: Steering, tolerance: float, terms: Floats) -> None:
+    """Set `terms` to ln p(lambda*) / p(0), ln r(0) and |det Jacobian|."""
+    if differentiate(model, tilt, steering, steering.target.size, True, tolerance):
+        scratch = steering.vectors[3]
+        terms[2] = newton_step(steering, scratch)
+        fill(scratch, 0.0)
+        terms[0] = log_density(tilt, steering.coefficients) - log_density(tilt, scratch)
+        terms[1] = log_gaussian(tilt)

@@ -16,11 +16,12 @@ from esm_mpi.physics.quantities import degree_of
 from esm_mpi.runs import Status
 from esm_mpi.sampling.likelihood import Likelihood
 from esm_mpi.sampling.sampler import PILOT, Sampler
+from esm_mpi.sampling.uniqueness import ends_are_unique
 from esm_mpi.sampling.weights import effective_sample_size
 
 BATCH = 32
 BATCHES = {"newton": 12, "adam": 1}
-MAX_STEERED = 6
+RELIABLE_ESS = 0.05  # per run; below it, two trials' sizes cannot be told apart
 WORTH_STEERING = 0.5  # sigma: a quantity that scatters less around its observation is left to the weights
 MAX_MISS = 5.0  # sigma
 
@@ -43,31 +44,39 @@ class _Trial:
 
 
 def run_pilot(config: Config) -> Pilot:
-    """What to steer and what to expect. Raises `InputError` if a campaign could find nothing."""
+    """What to steer and what to expect. Raises `InputError` if a campaign would find nothing, or be wrong."""
     config = replace(config, omit=OPTIONAL_DATASETS)
     sampling = config.sampling
-    chosen = None
-    if sampling.method != "newton" or sampling.steer is not None:
-        chosen = _try(config, sampling.steer or () if sampling.method == "newton" else ())
-        if chosen.summary.ess_per_run > 0 and _fits(chosen.residuals[chosen.allowed]).any():
-            return chosen.summary
+    if sampling.method == "newton" and sampling.steer is None:
+        return _best(config)
+    steered = sampling.steer if sampling.method == "newton" and sampling.steer else ()
+    steer = tuple(name for name in config.observations.names if name in steered)
+    trial = _try(config, steer)
+    if trial.summary.ess_per_run == 0 or not _fits(trial.residuals[trial.allowed]).any():
+        best = _best(replace(config, sampling=replace(sampling, method="newton")))  # or the data are at fault
+        if steer and trial.summary.ess_per_run == 0:
+            raise InputError(
+                f"sampling.steer: no trial run succeeds when steering {', '.join(steer)}; "
+                f"`auto` would steer {', '.join(best.steer)}"
+            )
+    if not ends_are_unique(config, steer):
+        raise InputError(
+            f"sampling.steer: when steering {', '.join(steer)}, where a run ends depends on where it starts, "
+            "so the weights would not be exact; steer fewer quantities, or use `auto`"
+        )
+    return trial.summary
 
-    trials = _search(replace(config, sampling=replace(sampling, method="newton")))
+
+def _best(config: Config) -> Pilot:
+    trials = _search(config)
     _refuse_misfit(config, trials)
-    best = max((trial.summary for trial in trials), key=lambda summary: summary.ess_per_run)
-    if best.ess_per_run == 0:
-        raise InputError(
-            "gravity: no trial run has a positive weight. The observations lie at the edge of what the "
-            "allowed profiles can give, or too far out in the prior's tail"
-        )
-    if chosen is None:
-        return best
-    if sampling.method == "newton" and chosen.summary.ess_per_run == 0:
-        raise InputError(
-            f"sampling.steer: no trial run succeeds when steering {', '.join(chosen.summary.steer)}; "
-            f"`auto` would steer {', '.join(best.steer)}"
-        )
-    return chosen.summary
+    for pilot in sorted((trial.summary for trial in trials), key=lambda summary: -summary.ess_per_run):
+        if pilot.ess_per_run > 0 and ends_are_unique(config, pilot.steer):
+            return pilot
+    raise InputError(
+        "gravity: no trial run has a positive weight. The observations lie at the edge of what the "
+        "allowed profiles can give, or too far out in the prior's tail"
+    )
 
 
 def _try(config: Config, steer: tuple[str, ...]) -> _Trial:
@@ -100,24 +109,27 @@ def _try(config: Config, steer: tuple[str, ...]) -> _Trial:
 
 
 def _search(config: Config) -> list[_Trial]:
-    """Steer J2, then add the next moment or another quantity for as long as that could help."""
+    """Steer J2, then J4, J6, ... for as long as that could help; and likewise with k2 or an inertia.
+
+    J2 all but fixes those, so each is tried in its place, and as its only companion.
+    """
     names = config.observations.names
+    higher = [name for name in names if degree_of(name) > 2]
+    others = [name for name in names if not degree_of(name)]
+    sequences = [["J2", *higher], *([name, *higher] for name in others), *(["J2", name] for name in others)]
     trials: dict[tuple[str, ...], _Trial] = {}
-    queue: list[tuple[tuple[str, ...], float]] = [(("J2",), 0.0)]
-    for steer, parent_ess in queue:
-        if steer in trials:
-            continue
-        trial = trials[steer] = _try(config, steer)
-        ess = trial.summary.ess_per_run
-        clearly_worse = ess < parent_ess and parent_ess > 0.05
-        if clearly_worse or not trial.reached.any() or len(steer) == MAX_STEERED:
-            continue
-        scatter = np.sqrt(np.mean(trial.residuals[trial.reached] ** 2, axis=0))
-        tight = [n for n, rms in zip(names, scatter, strict=True) if n not in steer and rms > WORTH_STEERING]
-        additions = [name for name in tight if not degree_of(name)]
-        if len(additions) < len(tight):
-            additions.insert(0, next(name for name in names if name not in steer))
-        queue += [(tuple(n for n in names if n in (*steer, addition)), ess) for addition in additions]
+    for sequence in sequences:
+        previous = 0.0
+        for count in range(1, len(sequence) + 1):
+            steer = tuple(sequence[:count])
+            trial = trials[steer] = trials.get(steer) or _try(config, steer)
+            ess = trial.summary.ess_per_run
+            if not trial.reached.any() or (ess < previous and previous > RELIABLE_ESS):
+                break
+            left = trial.residuals[trial.reached][:, [names.index(name) for name in sequence[count:]]]
+            if not (np.mean(left**2, axis=0) > WORTH_STEERING**2).any():
+                break
+            previous = ess
     return list(trials.values())
 
 
@@ -151,11 +163,12 @@ def _refuse_misfit(config: Config, trials: list[_Trial]) -> None:
                 f"profile.max_density ({config.profile.max_density:g} kg/m3)"
             )
         nearest = np.flatnonzero(candidates)[np.argmin(np.abs(residuals[candidates, index]))]
+        observed = config.observations.values[index]
         hint = "Check its value, its error and the rotation period"
         if degree_of(name) > 2:
             hint = "If winds contribute to it, give it a `wind:` part or a larger sigma, or leave it out"
         raise InputError(
-            f"{place}: no allowed profile was found that fits {name} = {config.observations.values[index]:.6g}"
-            f"{together}. The nearest of {len(values)} trials has {values[nearest, index]:.6g}, which is "
+            f"{place}: no allowed profile was found that fits {name} = {observed:.6g}{together}. "
+            f"The nearest of {len(values)} trials has {values[nearest, index]:.6g}, which is "
             f"{abs(residuals[nearest, index]):,.0f} sigma away. {hint}"
         )

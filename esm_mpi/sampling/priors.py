@@ -8,6 +8,7 @@ a family (Dirichlet trees) that the kernels in `tilt` evaluate. `span` of the le
 on and wrapping around, cover the planet from its surface to its centre in equal cells.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
@@ -76,7 +77,11 @@ class Dirichlet:
         return 0
 
 
-PRIORS = {"subdivision": Subdivision, "stationary": Stationary, "dirichlet": Dirichlet}
+PRIORS: dict[str, Callable[[ProfileSettings], Prior]] = {
+    "subdivision": Subdivision,
+    "stationary": Stationary,
+    "dirichlet": Dirichlet,
+}
 
 
 def make_prior(settings: ProfileSettings) -> Prior:

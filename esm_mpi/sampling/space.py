@@ -64,7 +64,7 @@ def nominal_profile(config: Config) -> tuple[Floats, Floats]:
     for _ in range(24):  # bisection: J2 grows as the steps move outward
         middle = (low + high) / 2
         state.free[:] = np.exp(middle * radii)
-        if solve(body, grid, state, 1e-9) and measured(body, grid, state)["J2"] < observed:
+        if solve(body, grid, state, 1e-9, False) and measured(body, grid, state)["J2"] < observed:
             low = middle
         else:
             high = middle

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from esm_mpi.arrays import Floats, Integers
-from esm_mpi.compiled import add_scaled, copy, kernel
+from esm_mpi.compiled import add_scaled, copy, inlined, kernel
 from esm_mpi.runs import Status
 from esm_mpi.sampling.cells import spread
 from esm_mpi.sampling.linear import eliminate
@@ -71,13 +71,15 @@ def evaluate(
     return solved
 
 
-@kernel
-def differentiate(model: Model, tilt: Tilt, steering: Steering, central: bool, tolerance: float) -> bool:
-    """Set the Jacobian by differences of whole solves: at fixed mass, the figure's response included."""
+@inlined
+def differentiate(
+    model: Model, tilt: Tilt, steering: Steering, size: int, central: bool, tolerance: float
+) -> bool:
+    """Set `size` columns of the Jacobian, from whole solves: at fixed mass, with the figure's response."""
     shifted, above, below = steering.vectors[0], steering.vectors[1], steering.vectors[2]
     delta = CENTRAL_DIFFERENCE if central else FORWARD_DIFFERENCE
     solved = True
-    for a in range(shifted.size):
+    for a in range(size):
         copy(shifted, steering.coefficients)
         shifted[a] += delta
         solved &= evaluate(model, tilt, steering, shifted, tolerance, above)
@@ -93,7 +95,7 @@ def differentiate(model: Model, tilt: Tilt, steering: Steering, central: bool, t
 
 @kernel
 def newton_step(steering: Steering, step: Floats) -> float:
-    """Set the step that meets the target to first order; return |det Jacobian|.
+    """Set the step that meets the first `step.size` targets to first order; return |det Jacobian|.
 
     The residuals are in asinh(value / sigma), which is as good as the logarithm but allows either sign.
     """
@@ -118,26 +120,26 @@ def distance(steering: Steering, values: Floats, target: Floats) -> float:
     return math.sqrt(squares)
 
 
-@kernel
-def descend(model: Model, tilt: Tilt, steering: Steering, tolerance: float, polish: bool) -> int:
-    """Take damped Newton steps on the coarse grid, from the tilt last evaluated; return a status.
+@inlined
+def descend(model: Model, tilt: Tilt, steering: Steering, size: int, tolerance: float, polish: bool) -> int:
+    """Take damped Newton steps in the first `size` unknowns, from the tilt last evaluated; return a status.
 
-    The first descent of a run stops about as near the target as the coarse grid is to the full one. One
-    that is to `polish` goes all the way, and starts with the Jacobian that the last one left.
+    All is on the coarse grid. A descent stops about as near the target as that grid is to the full one.
+    One that is to `polish` goes all the way, and starts with the Jacobian that the last one left.
     """
-    step = steering.vectors[3]
+    step = steering.vectors[3, :size]
     limit, previous, stale = FIRST_STEP, math.inf, not polish
     for _ in range(MAX_STEPS):
         if polish and distance(steering, steering.values, steering.target) < COARSE_DISTANCE:
             return SUCCESS
-        if stale and not differentiate(model, tilt, steering, False, tolerance):
+        if stale and not differentiate(model, tilt, steering, size, False, tolerance):
             return NUMERICAL_FAILURE
         newton_step(steering, step)
         wanted = length(step)
         fraction = min(1.0, limit / wanted)
         if not length(steering.coefficients) + fraction * wanted < MAX_TILT:  # or the Jacobian is singular
             return OUT_OF_REACH
-        add_scaled(steering.coefficients, fraction, step)
+        add_scaled(steering.coefficients[:size], fraction, step)
         steering.steps[0] += 1
         if not evaluate(model, tilt, steering, steering.coefficients, tolerance, steering.values):
             return NUMERICAL_FAILURE

@@ -161,23 +161,23 @@ def _differentiate(tilt: Tilt, gradient: Floats) -> None:
 
 
 @kernel
-def log_start_factor(tilt: Tilt) -> float:
-    """ln (r(0) / p(0)), r being the normalised Gaussian fitted to p at its maximum; NaN on failure."""
+def log_gaussian(tilt: Tilt) -> float:
+    """ln r(0), r being the normalised Gaussian fitted to p at its maximum; NaN on failure."""
     size = tilt.basis.shape[0]
     mode, step, trial, gradient = tilt.vectors[0], tilt.vectors[1], tilt.vectors[2], tilt.vectors[3]
     fill(mode, 0.0)
-    at_start = highest = log_density(tilt, mode)
+    highest = log_density(tilt, mode)
     for _ in range(MAX_MODE_STEPS):
         _differentiate(tilt, gradient)
-        curvature_at_start = 0.0  # mode . Hessian . mode
+        offset_squared = 0.0  # mode . Hessian . mode
         for a in range(size):
-            curvature_at_start += mode[a] * dot(mode, tilt.system[a])
+            offset_squared += mode[a] * dot(mode, tilt.system[a])
         determinant = eliminate(tilt.system, step)
         promised = dot(gradient, step)
         if abs(promised) < 1e-8:
             # The last step is not taken, but moves the exponent by its first-order term.
-            exponent = -0.5 * curvature_at_start - dot(mode, gradient)
-            return exponent + 0.5 * math.log(determinant / (2 * math.pi) ** size) - at_start
+            exponent = -0.5 * offset_squared - dot(mode, gradient)
+            return exponent + 0.5 * math.log(determinant / (2 * math.pi) ** size)
         fraction = min(1.0, 8 / length(step))
         while True:  # ln p is concave, so a short enough step along Newton's direction gains
             copy(trial, mode)

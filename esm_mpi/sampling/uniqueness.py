@@ -1,0 +1,47 @@
+"""A check of the one assumption behind `newton`'s weights.
+
+All tilts of a start form one family. The weights are exact if a target has at most one solution in it, and
+if the descent finds that solution from any member. So a start and a tilted copy of it must end alike.
+"""
+
+import numpy as np
+
+from esm_mpi.config import Config
+from esm_mpi.sampling.model import Records, Starts
+from esm_mpi.sampling.newton import Newton
+from esm_mpi.sampling.sampler import PILOT, Sampler
+from esm_mpi.sampling.tilt import apply, begin
+
+DISPLACEMENT = 1.5  # about the spread of each lambda under the prior `subdivision`
+SAME_PROFILE = 0.02  # of the density, at every level
+MAX_AMBIGUITY = 0.01
+
+
+class _Displaced(Newton):
+    def run(self, starts: Starts, records: Records) -> None:
+        for shares, offset in zip(starts.shares, starts.offset, strict=True):
+            begin(self.tilt, shares, offset)
+            random = np.random.default_rng(shares[:4].view(np.uint64))
+            apply(self.tilt, random.normal(0.0, DISPLACEMENT, self.size))
+            shares[:] = self.tilt.shares
+        super().run(starts, records)
+
+
+def ambiguity(config: Config, steer: tuple[str, ...], runs: int = 256) -> float:
+    """The part of the successful runs that end elsewhere, or fail, from a tilted start."""
+    sampler = Sampler(config, steer, PILOT)
+    first = sampler.run(0, runs)
+    sampler.method = _Displaced(config, sampler.model, sampler.prior.tree, steer)
+    second = sampler.run(0, runs)
+    alike = np.isclose(first["density"], second["density"], rtol=SAME_PROFILE).all(axis=1)
+    weights = first["weight"] + second["weight"]
+    if not weights.any():
+        return 0.0
+    # Capping the weights lets every run that matters count, where a few large ones would hide the rest.
+    weights = np.minimum(weights, np.median(weights[weights > 0]))
+    return float(weights[~alike].sum() / weights.sum())
+
+
+def ends_are_unique(config: Config, steer: tuple[str, ...]) -> bool:
+    """One quantity alone is monotonic in its tilt, and needs no trial."""
+    return len(steer) < 2 or ambiguity(config, steer) <= MAX_AMBIGUITY
