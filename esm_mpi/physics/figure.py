@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.physics.observables import integrate_pressure, level_fractions, measure, total_potential
-from esm_mpi.physics.planet import MAX_ROTATION, Planet
+from esm_mpi.physics.planet import MAX_ROTATION, G, Planet
 from esm_mpi.physics.quantities import DEGREES, QUANTITIES, SCALARS, degree_of
 from esm_mpi.physics.solver import reset, solve
 from esm_mpi.physics.spheroids import (
@@ -124,6 +124,15 @@ def solve_steps(
     if not solve(body, grid, state, tolerance, False):
         raise InputError("no figure of equilibrium was found: the spin or the winds are too fast for it")
     return grid, state
+
+
+def potential_below_surface(planet: Planet, body: Body, levels: Floats, steps: Floats) -> Floats:
+    """U - U_surface (J/kg) at each level of a profile."""
+    grid, state = solve_steps(planet, body, levels, steps, Truncation(8, 24), 1e-12)
+    potential = np.empty(levels.size + 1)
+    total_potential(grid, state, potential)
+    at_levels = potential[:-1] + level_fractions(levels) * np.diff(potential)
+    return (at_levels - at_levels[0]) * G * body.mass / measured(body, grid, state)["mean_radius"]
 
 
 def measured(body: Body, grid: Grid, state: State) -> dict[str, float]:

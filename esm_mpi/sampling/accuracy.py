@@ -8,8 +8,8 @@ from esm_mpi.physics.figure import WIND_TRUNCATION, measured, solve_steps
 from esm_mpi.physics.spheroids import MAX_HARMONICS, Body, Truncation
 
 SIGMA_FRACTION = 0.003  # of an observed quantity's error
-RELATIVE_ERROR = {2: 1e-6, 4: 1e-5}  # of a stored moment, by degree
-OTHER_RELATIVE_ERROR = 1e-3
+RELATIVE_ERROR = {"J2": 1e-6, "J4": 1e-5, "flattening_ratio": 2e-7}  # the last keeps the mass to 1e-6
+HIGHER_MOMENTS_ERROR = 1e-3
 ROUNDING = 1e-14
 
 
@@ -23,8 +23,8 @@ def choose_truncation(config: Config, body: Body, nominal: tuple[Floats, Floats]
     windy = config.planet.winds is not None
     finest = Truncation(MAX_HARMONICS, WIND_TRUNCATION.nodes if windy else MAX_HARMONICS + 2)
     truth = values(finest)
-    for degree in config.degrees:
-        name, relative = f"J{degree}", RELATIVE_ERROR.get(degree, OTHER_RELATIVE_ERROR)
+    for name in ("flattening_ratio", *(f"J{degree}" for degree in config.degrees)):
+        relative = RELATIVE_ERROR.get(name, HIGHER_MOMENTS_ERROR)
         allowed[name] = max(min(allowed.get(name, np.inf), relative * abs(truth[name])), ROUNDING)
 
     candidates = [
@@ -45,7 +45,7 @@ def shape_tolerance(config: Config) -> float:
     The sweep that moves the shapes by t leaves an error of about t times the spin parameter in the moments.
     """
     spin = config.planet.rotation_parameter(config.planet.rotation_period.value)
-    error = min(*_allowed_errors(config).values(), 0.1 * spin * RELATIVE_ERROR[2]) / 3
+    error = min(*_allowed_errors(config).values(), 0.1 * spin * RELATIVE_ERROR["J2"]) / 3
     return max(error / spin, 10 * ROUNDING)
 
 

@@ -21,8 +21,8 @@ class Likelihood:
         self.indices = np.array([INDEX[name] for name in self.names], dtype=np.int64)
         self.mean = observations.values[order]
         self.covariance = observations.covariance[np.ix_(order, order)]
-        self.factor: Floats = np.linalg.cholesky(self.covariance)
-        self.whitening = np.linalg.inv(self.factor)
+        self.factor = np.asarray(np.linalg.cholesky(self.covariance), dtype=float)
+        self.whitening = np.asarray(np.linalg.inv(self.factor), dtype=float)
 
     def draw(self, normals: Floats) -> Floats:
         return self.mean + _transform(self.factor, normals)

@@ -8,9 +8,8 @@ from esm_mpi.arrays import Floats
 from esm_mpi.config import Config
 from esm_mpi.errors import InputError
 from esm_mpi.physics.atmosphere import follow_atmosphere
-from esm_mpi.physics.figure import measured, solve_steps
-from esm_mpi.physics.observables import level_fractions, total_potential
-from esm_mpi.physics.planet import G, level_radii
+from esm_mpi.physics.figure import measured, potential_below_surface
+from esm_mpi.physics.planet import level_radii
 from esm_mpi.physics.solver import reset, solve
 from esm_mpi.physics.spheroids import Body, Truncation, make_grid, make_state, rigid_body, spheroid_radii
 
@@ -34,7 +33,7 @@ def make_space(config: Config, body: Body, nominal: tuple[Floats, Floats]) -> Pr
     fixed = np.full(profile.levels, profile.min_increment if config.sampling.method == "newton" else 0.0)
     outer_density = outer_pressure = np.zeros(1)
     if config.atmosphere is not None:
-        depth = _potential_below_surface(config, body, nominal, radii)
+        depth = potential_below_surface(config.planet, body, radii, _resampled(nominal, radii))
         outer_density, outer_pressure = follow_atmosphere(config.atmosphere, depth)
         if outer_density.size > profile.levels // 2:
             raise InputError("atmosphere.down_to: the atmosphere takes more than half of the planet's radius")
@@ -71,14 +70,7 @@ def nominal_profile(config: Config) -> tuple[Floats, Floats]:
     return levels, np.exp(low * radii)
 
 
-def _potential_below_surface(
-    config: Config, body: Body, nominal: tuple[Floats, Floats], radii: Floats
-) -> Floats:
-    """U - U_surface (J/kg) at `radii`, in the nominal planet."""
+def _resampled(nominal: tuple[Floats, Floats], radii: Floats) -> Floats:
+    """The nominal profile's steps on other levels, from a density of zero at the surface."""
     levels, steps = nominal
-    resampled = np.diff(np.interp(-radii, -levels, np.cumsum(steps) - steps[0]), prepend=0.0)
-    grid, state = solve_steps(config.planet, body, radii, resampled, Truncation(6, 24), 1e-10)
-    potential = np.empty(radii.size + 1)
-    total_potential(grid, state, potential)
-    at_levels = potential[:-1] + level_fractions(radii) * np.diff(potential)
-    return (at_levels - at_levels[0]) * G * body.mass / measured(body, grid, state)["mean_radius"]
+    return np.diff(np.interp(-radii, -levels, np.cumsum(steps) - steps[0]), prepend=0.0)

@@ -34,6 +34,7 @@ def both(planet):
     ("name", "coefficients"),
     [
         ("neptune", (900.0, -1300.0)),
+        ("published_neptune", (900.0, -1300.0)),
         ("uranus", (-200.0, 700.0, -570.0)),
         ("jupiter", (0.0, 0.0, 150.0)),
     ],

@@ -1,0 +1,99 @@
+"""The weighted runs of `newton` are the posterior, and their mean weight the evidence."""
+
+import functools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from esm_mpi.physics.planet import Period
+from esm_mpi.sampling.sampler import Sampler
+from tests.sampling.brute_force import brute_force
+from tests.sampling.common import observing, percentile, shipped
+
+DRAWS, RUNS = 300_000, 12_000
+LIMIT = 4.0  # standard errors; about 250 numbers are compared
+MOMENTS = {"J2": (3509e-6, 150e-6), "J4": (-35.5e-6, 2e-6)}
+INERTIA = {"nmoi_equatorial_radius": (0.2245, 0.002)}
+
+
+def uranus(*overrides, period=None, **extra):
+    config = observing(
+        shipped("uranus", "profile.levels=16", *overrides), (("J2", "J4", -0.3),), **MOMENTS, **extra
+    )
+    return replace(config, planet=replace(config.planet, rotation_period=period)) if period else config
+
+
+CASES = {
+    "one moment": (uranus(), ("J2",)),
+    "two moments": (uranus(), ("J2", "J4")),
+    "levels that are rebinned, on two grids": (uranus("profile.levels=44"), ("J2", "J4")),
+    "stationary": (uranus("profile.prior=stationary"), ("J2",)),
+    "stationary, two moments": (uranus("profile.prior=stationary", "profile.levels=12"), ("J2", "J4")),
+    "dirichlet": (uranus("profile.prior=dirichlet", "profile.levels=13"), ("J2",)),
+    "dirichlet, two moments": (uranus("profile.prior=dirichlet", "profile.concentration=0.3"), ("J2", "J4")),
+    "Gaussian period": (uranus(period=Period(62064.0, sigma=4000.0)), ("J2", "J4")),
+    "uniform period": (uranus(period=Period(60000.0, bounds=(50000.0, 70000.0))), ("J2",)),
+    "observed inertia": (uranus(**INERTIA), ("J2", "J4")),
+    "steered inertia": (uranus(**INERTIA), ("nmoi_equatorial_radius",)),
+}
+
+
+@functools.cache
+def truth(config):
+    density, quantities, weights = brute_force(config, DRAWS)
+    used = weights > 1e-9 * weights.max()
+    columns = statistics(density, quantities["J2"], quantities["J4"], quantities["rotation_period"])
+    return columns[used], weights[used], (weights.mean(), weights.std() / np.sqrt(DRAWS))
+
+
+def statistics(density, *others):
+    varying = [column for column in others if np.nanstd(column) > 1e-9 * abs(np.nanmean(column))]
+    levels = density.shape[1]
+    return np.column_stack([density[:, -1], density[:, levels // 2], density[:, levels // 4], *varying])
+
+
+def share_below(columns, weights, thresholds):
+    """Its estimate and its variance."""
+    below, weights = columns[:, None, :] <= thresholds, weights[:, None, None] / weights.sum()
+    share = (weights * below).sum(axis=0)
+    return share, (weights**2 * (below - share) ** 2).sum(axis=0)
+
+
+def deviations(config, runs):
+    """In standard errors: that of the evidence, and the largest among the percentiles."""
+    true_columns, true_weights, (evidence, error) = truth(config)
+    columns = statistics(runs["density"], runs["J"][:, 0], runs["J"][:, 1], runs["rotation_period"])
+    weights = runs["weight"]
+    thresholds = percentile(true_columns, true_weights, [5, 16, 50, 84, 95])
+    ours, theirs = (
+        share_below(columns, weights, thresholds),
+        share_below(true_columns, true_weights, thresholds),
+    )
+    return (
+        abs(weights.mean() - evidence) / np.hypot(error, weights.std() / np.sqrt(weights.size)),
+        np.max(np.abs(ours[0] - theirs[0]) / np.sqrt(ours[1] + theirs[1])),
+    )
+
+
+@pytest.mark.parametrize("case", CASES)
+def test_against_brute_force(case):
+    config, steer = CASES[case]
+    runs = Sampler(config, steer).run(0, RUNS)
+    assert runs["weight"].std() / np.sqrt(RUNS) < 0.025 * runs["weight"].mean()  # so the test has power
+    assert max(deviations(config, runs)) < LIMIT
+
+
+@pytest.mark.parametrize(
+    ("case", "factor"),
+    [
+        *(("one moment", factor) for factor in ("prior ratio", "gaussian", "jacobian", "likelihood")),
+        *(("two moments", factor) for factor in ("prior ratio", "gaussian", "jacobian")),
+    ],
+)
+def test_no_factor_of_the_weight_can_be_dropped(case, factor):
+    config, steer = CASES[case]
+    sampler = Sampler(config, steer)
+    whole = sampler.method.log_factors
+    sampler.method.log_factors = lambda *arguments: whole(*arguments) | {factor: 0.0}
+    assert max(deviations(config, sampler.run(0, RUNS // 3))) > LIMIT
