@@ -105,7 +105,7 @@ def make_body(planet: Planet, levels: Floats, steps: Floats) -> Body:
     """The planet with its winds, whose latitudes and speeds are placed on the figure of this profile."""
     body = rigid_body(planet)
     for _ in range(3 if planet.winds else 0):  # the winds change that figure a little in turn
-        grid, state = solve_steps(planet, body, levels, steps, Truncation(4, 48), 1e-9)
+        grid, state = solve_steps(planet, body, levels, steps, Truncation(8, 48), 1e-10)
         values = measured(body, grid, state)
         flattening = 1 - _polar_ratio(state) / values["flattening_ratio"]
         equatorial_radius = values["flattening_ratio"] * values["mean_radius"]

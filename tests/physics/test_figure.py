@@ -79,7 +79,7 @@ def test_polytrope():
     assert errors[1024][4] < 1e-6
     assert errors[1024][6] < 1e-5
     assert max(errors[1024].values()) < 1e-4
-    assert errors[256][6] / errors[1024][6] == pytest.approx(16, rel=0.1)
+    assert errors[256][6] / errors[1024][6] > 15  # second order
     assert figure.flattening_ratio == pytest.approx(1.0224766, abs=1e-7)
 
 

@@ -66,7 +66,7 @@ def test_refusal(config, message):
 
 
 def test_a_choice_whose_weights_would_be_biased_is_refused():
-    """Given J2 and J4, the inertia is not monotonic in the tilt: steering it loses a fifth of the evidence."""
+    """Given J2 and J4, the inertia is not monotonic in the tilt, so steering it loses evidence."""
     config = observing(URANUS, **MOMENTS, nmoi_equatorial_radius=(0.2260, 1e-4))
     with pytest.raises(InputError, match="weights would not be exact"):
         run_pilot(steering(config, *config.observations.names))

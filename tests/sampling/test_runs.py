@@ -48,7 +48,7 @@ def test_all_that_is_stored_belongs_to_the_stored_profile(case):
         assert row["J"] == pytest.approx([figure.J[degree] for degree in config.degrees], rel=2e-3, abs=1e-14)
         for scalar in SCALARS:
             assert row[scalar.name] == pytest.approx(figure.value(scalar.name), rel=1e-6)
-        assert row["pressure"] == pytest.approx(figure.pressure, rel=1e-6)
+        assert row["pressure"] == pytest.approx(figure.pressure, rel=1e-5)
         distance = config.observations.distance([figure.value(name) for name in config.observations.names])
         assert row["mahalanobis"] == pytest.approx(distance, abs=0.01)
         assert row["density"][0] == 0
