@@ -28,7 +28,7 @@ CLAIMS = (0.68, 0.95)
 
 
 def made_up(config: Config, planets: int) -> list[tuple[Config, np.ndarray]]:
-    """Inputs, each with a seed of its own, and the true profiles behind them. A run's start is a prior draw."""
+    """Inputs with seeds of their own, and the true profiles behind them. A run's start is a prior draw."""
     draws = Sampler(config, ("J2",)).run(0, 10 * planets)
     allowed = np.flatnonzero(draws["start_density"][:, -1] <= config.profile.max_density)[:planets]
     random, observations, made = np.random.default_rng(config.sampling.seed), config.observations, []
