@@ -245,7 +245,9 @@ def print_checks(source: Source, reference: str, checks: Sequence[Check]) -> boo
             check.label,
             f"{check.reference:.7g}",
             with_error(check.ours, check.error),
-            "" if check.tolerance is None else f"{float(f'{check.tolerance:.2g}'):g}",
+            np.format_float_positional(check.tolerance, 2, fractional=False, trim="-")
+            if check.tolerance
+            else "",
             "" if check.tolerance is None else "yes" if check.met() else "**no**",
         )
         for check in checks
@@ -268,10 +270,7 @@ def print_reproduction(paths: dict[str, Path]) -> bool:
                 means, p95 = PUBLISHED_COUNTS[name]
                 exact = find_discontinuities(source, "exact")
                 headings += [f"{source.planet}: mean, paper", "ours", "95 %, paper", "ours", "mean, `exact`"]
-                ours = [
-                    f"{mean:.2f} ± {error:.2f}"
-                    for mean, error in zip(found.mean, found.mean_error, strict=True)
-                ]
+                ours = list(map(with_error, found.mean, found.mean_error))
                 columns += [means, ours, p95, found.p95, [f"{mean:.2f}" for mean in exact.mean]]
         print_table("Number of discontinuities", headings, zip(range(50, 1001, 50), *columns, strict=True))
     return met
@@ -310,6 +309,7 @@ def print_changes(paths: dict[str, Path]) -> None:
                 found.mean[found.chosen], found.mean_error[found.chosen]
             )
             column["peak of the intensity, r/R"] = f"{found.peak_radius[found.chosen]:.2f}"
+            column["its height (kg/m3 per level)"] = f"{smoothed(found.intensity).max():.1f}"
             column["within 10 % of that peak"] = " to ".join(
                 f"{r:.2f}" for r in found.peak_range[found.chosen]
             )

@@ -27,7 +27,7 @@ REFERENCES = 512
 MAX_NEIGHBOURS = 128  # of one reference, in its mean pairwise distances
 
 _PROBES = 16  # levels at which a pair of profiles is compared before it is compared in full
-_BYTES_AT_ONCE = 64 * 2**20  # of neighbours' profiles
+_BYTES_AT_ONCE = 32 * 2**20  # of neighbours' profiles
 
 
 @dataclass(frozen=True)
@@ -220,6 +220,7 @@ def _spread_ratios(result: Result, neighbours: Integers) -> Floats:
                     if (final := _total_distance(ends, members, gap)) > 0:
                         ratio[reference, e] = _total_distance(starts, members, gap) / final
                 progress.advance(1)
+            del starts, ends  # before the next batch is read
     return ratio
 
 
