@@ -47,7 +47,7 @@ def scheduling_seconds(crew: Crew, plan: Plan) -> float:
     scheduler.MAX_RANKS_WITH_RANK_0_SAMPLING = 1
     one_run_a_batch = replace(plan, seconds_per_run=batches.SHARD_SECONDS)
     started = time.process_time()
-    with Progress(BATCHES, "scheduling") as progress:
+    with Progress(BATCHES, "scheduling", "batches") as progress:
         shards = scheduler.Scheduler(crew, one_run_a_batch, [range(BATCHES)], progress.advance).run()
     return (time.process_time() - started) / len(shards)
 
@@ -80,9 +80,10 @@ def lead(crew: Crew, folder: Path) -> bool:
 
     shortest = batches.SHORTEST_BATCH_SECONDS
     print("Extrapolated, with no network between the ranks: rank 0 saturates at")
-    print(f"  {saturation(full):,.0f} ranks on full batches (target: {TARGET_RANKS:,})")
+    print(f"  {saturation(full):,.0f} ranks on full batches")
     print(f"  {saturation(shortest):,.0f} ranks on the {shortest} s batches that end a campaign")
-    return saturation(full) >= TARGET_RANKS
+    print(f"  (target: {TARGET_RANKS:,} for both)")
+    return saturation(shortest) >= TARGET_RANKS
 
 
 def main() -> int:

@@ -4,7 +4,6 @@ import sys
 import time
 from typing import Any, Self
 
-FIRST_LINE_SECONDS = 5.0
 MAX_LINE_SECONDS = 60.0
 
 
@@ -27,13 +26,13 @@ def format_size(size: float) -> str:
 
 
 class Progress:
-    """Counts up to `total` from `done`. Work that ends quickly shows nothing."""
+    """Counts up to `total` from `done`. A log gets no line in the first `quiet` seconds."""
 
-    def __init__(self, total: int, label: str, unit: str = "runs", done: int = 0) -> None:
+    def __init__(self, total: int, label: str, unit: str = "runs", done: int = 0, quiet: float = 5.0) -> None:
         self._total, self._label, self._unit = total, label, unit
         self._done = self._done_before = done
         self._started = time.monotonic()
-        self._next_line = FIRST_LINE_SECONDS
+        self._next_line = quiet
         self._bar: Any = None
 
     def __enter__(self) -> Self:

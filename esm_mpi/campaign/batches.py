@@ -16,7 +16,7 @@ from esm_mpi.storage.shard import write_shard
 
 SHARD_BYTES = 64_000_000
 SHARD_SECONDS = 60.0  # the most work that a killed rank loses
-SHORTEST_BATCH_SECONDS = 0.1
+SHORTEST_BATCH_SECONDS = 0.2
 STEP_SECONDS = 0.03  # between two looks at signals and messages
 
 

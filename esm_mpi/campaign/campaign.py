@@ -6,6 +6,7 @@ import shutil
 from pathlib import Path
 
 from esm_mpi.campaign.batches import bytes_per_run
+from esm_mpi.campaign.collective import MARKER
 from esm_mpi.campaign.crew import Crew
 from esm_mpi.campaign.errors import NO_ROOM, CampaignError
 from esm_mpi.campaign.gather import gather
@@ -62,7 +63,7 @@ class Campaign:
             self._sample_and_gather(crew)
         self._claim.check()
         _remove([shard.path for shard in self._saved.shards if shard.ids.stop <= self._runs])
-        _remove(list(self._saved.unusable))
+        _remove([*self._saved.unusable, self._plan.folder / MARKER])
         if any(shard.ids.stop > self._runs for shard in self._saved.shards):
             log.info("%s: keeps the runs beyond these, for a larger --runs", shard_folder(self.output))
 
@@ -104,7 +105,7 @@ class Campaign:
         crew.check()
         count = sum(map(len, missing))
         self._announce(count, crew.size)
-        with Progress(self._runs, str(self.output), done=self._runs - count) as progress:
+        with Progress(self._runs, str(self.output), done=self._runs - count, quiet=1.0) as progress:
             paths = Scheduler(crew, self._plan, missing, progress.advance).run()
         for path in paths:
             try:

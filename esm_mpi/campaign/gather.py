@@ -4,10 +4,10 @@ import errno
 import logging
 import os
 import shutil
-import traceback
 from pathlib import Path
 from typing import Any
 
+from esm_mpi.campaign import collective
 from esm_mpi.campaign.batches import bytes_per_run, runs_per_shard
 from esm_mpi.campaign.crew import Crew
 from esm_mpi.campaign.errors import CampaignError
@@ -38,7 +38,7 @@ def gather(crew: Crew, plan: Plan, segments: list[Segment], output: Path, claim:
     segments = [Segment(whole.source, ids) for whole in segments for ids in split(whole.ids, size)]
     if shutil.disk_usage(plan.folder).free < plan.config.sampling.runs * bytes_per_run(plan.config):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-    if crew.size > 1 and gathering.has_parallel_hdf5():
+    if collective.is_worth_trying(crew, plan.folder):
         try:
             return _attempt(crew, plan, segments, output, claim, parallel=True)
         except _MisreadError as error:
@@ -63,8 +63,7 @@ def _attempt(
         offsets = create_result(draft, plan.config, plan.record, runs)
         if parallel:
             names = [dataset.name for dataset in stored_datasets(plan.config)]
-            errors = crew.call(_copy_share, [(ranks, draft, names, share) for share in shares])
-            if error := next(filter(None, errors), None):
+            if error := collective.copy(crew, draft, names, shares):
                 raise _MisreadError(" ".join(error.split()))
         else:
             with Progress(runs, f"{output}: gathering") as progress:
@@ -88,20 +87,6 @@ def _share_out(segments: list[Segment], ranks: int) -> list[list[Segment]]:
         shares[rank].append(segment)
         loads[rank] += len(segment.ids)
     return shares
-
-
-def _copy_share(
-    halted: Halted, comm: Any, ranks: int, draft: Path, names: list[str], segments: list[Segment]
-) -> str | None:
-    writers = comm.Create_group(comm.group.Incl(range(ranks)))
-    try:
-        return gathering.copy_collectively(halted, draft, names, segments, writers)
-    except Exception:  # the others are inside a collective call, where no message reaches them
-        traceback.print_exc()
-        comm.Abort(1)
-        raise
-    finally:
-        writers.Free()
 
 
 def _read_back_share(halted: Halted, comm: Any, draft: Path, segments: list[Segment]) -> list[Segment]:

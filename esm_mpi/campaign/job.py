@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from esm_mpi.campaign.errors import CampaignError, exit_status
+from esm_mpi.campaign.launcher import abort
 from esm_mpi.campaign.request import Request
 from esm_mpi.campaign.stopping import Stop
 from esm_mpi.errors import InputError
@@ -38,7 +39,7 @@ def _lead(request: Request, comm: Any, stop: Stop) -> list[Path]:
         outcome = lead(request, crew)
     except Exception as error:
         if crew is None:
-            _abort(comm)
+            _abort_with_traceback(comm)
             raise
         outcome = error
     explained = isinstance(outcome, list | InputError | CampaignError)
@@ -47,7 +48,7 @@ def _lead(request: Request, comm: Any, stop: Stop) -> list[Path]:
         if isinstance(outcome, Exception):
             log.error("esm_mpi: %s", outcome, exc_info=None if explained else outcome)
         log.error("esm_mpi: ending the job by force, as rank %d does not answer", min(crew.lost))
-        comm.Abort(exit_status(outcome) if isinstance(outcome, Exception) else 3)
+        abort(exit_status(outcome) if isinstance(outcome, Exception) else 3)
     if isinstance(outcome, Exception):
         raise outcome
     return outcome
@@ -61,12 +62,12 @@ def _serve(comm: Any, stop: Stop) -> list[Path]:
     except (InputError, CampaignError):
         raise
     except Exception:
-        _abort(comm)
+        _abort_with_traceback(comm)
         raise
 
 
-def _abort(comm: Any) -> None:
+def _abort_with_traceback(comm: Any) -> None:
     """For an error that cannot be reported to the other ranks, which would wait for ever."""
     if comm is not None:
         traceback.print_exc()
-        comm.Abort(1)
+        abort(1)

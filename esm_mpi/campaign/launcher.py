@@ -3,7 +3,7 @@
 import os
 import sys
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NoReturn
 
 from esm_mpi.errors import InputError
 
@@ -68,6 +68,12 @@ def start_mpi() -> Any:
     return None
 
 
+def abort(status: int) -> NoReturn:
+    """End all ranks now. On any communicator but the world, MPICH 4 would end this rank alone."""
+    _load_library().COMM_WORLD.Abort(status)
+    os._exit(status)  # the call may return before the launcher has acted
+
+
 def _load_library() -> Any:
     if "mpi4py.MPI" not in sys.modules:
         import mpi4py
@@ -80,7 +86,9 @@ def _load_library() -> Any:
 
 
 def _initialise(mpi: Any) -> None:
-    mpi.Init_thread(mpi.THREAD_FUNNELED)  # rank 0 has a thread that renews its claims, and never calls MPI
+    mpi.Init_thread(
+        mpi.THREAD_FUNNELED
+    )  # rank 0 has sleeping threads that renew its claims and watch a gather
     mpi.COMM_WORLD.Set_errhandler(mpi.ERRORS_RETURN)
 
 

@@ -13,8 +13,8 @@ from pathlib import Path
 
 import numpy as np
 
-from esm_mpi import cli, progress
-from esm_mpi.campaign import batches, crew, gather, launcher, scheduler
+from esm_mpi import cli
+from esm_mpi.campaign import batches, collective, crew, gather, launcher, scheduler
 from esm_mpi.storage import gathering, shard
 
 RANK = launch.rank if (launch := launcher.find_launch()) else 0
@@ -67,10 +67,6 @@ def short_shards():
 
 def many_ranks():
     scheduler.MAX_RANKS_WITH_RANK_0_SAMPLING = 1
-
-
-def chatty():
-    progress.FIRST_LINE_SECONDS = 0.2
 
 
 def no_serial_gather():
@@ -144,6 +140,15 @@ def skip_collective_slice():
         return write(dataset, name, None if name == "density" and RANK == 1 else segment)
 
     gathering._write_collectively = skipping
+
+
+def freeze_in_collective_write():
+    collective.MAX_STALL_SECONDS = 2.0
+    _before(
+        gathering,
+        "_write_collectively",
+        lambda dataset, name, _: RANK == 1 and name == "J" and time.sleep(999),
+    )
 
 
 def refuse_mpi_io():

@@ -19,7 +19,7 @@ from tests.conftest import ROOT
 NEPTUNE = ROOT / "input" / "neptune.yaml"
 RUNS = 600
 LEVELS = "profile.levels=32"
-PATIENCE = 180  # seconds; only a hang reaches it
+PATIENCE = 90  # seconds; only a hang reaches it
 STARTED = []  # the jobs of the current test
 
 

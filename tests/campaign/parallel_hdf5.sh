@@ -20,4 +20,4 @@ fi
 
 "$prefix/bin/python" -c 'import h5py; assert h5py.get_config().mpi, "this h5py is serial"'
 exec "$prefix/bin/python" -m pytest tests/campaign/test_{parallel_hdf5,faults,stopping}.py \
-    -k 'parallel_hdf5 or gather or damaged_shards or laying_out' "$@"
+    -k 'parallel_hdf5 or gather or damaged_shards or laying_out or silent' "$@"

@@ -1,12 +1,10 @@
 """The gather through MPI-IO. parallel_hdf5.sh runs these in an environment that has it."""
 
-import shutil
-
 import h5py
 import pytest
 
 from esm_mpi.storage.files import shard_folder
-from tests.campaign.jobs import RUNS, assert_same_runs, datasets, neptune
+from tests.campaign.jobs import RUNS, assert_same_runs, finish, neptune
 
 pytestmark = pytest.mark.skipif(
     not h5py.get_config().mpi, reason="needs parallel h5py: make test-parallel-hdf5"
@@ -14,9 +12,9 @@ pytestmark = pytest.mark.skipif(
 
 
 def test_the_ranks_write_the_result_together(output, reference):
-    job = neptune(output, ranks=3, faults=["small_shards", "no_serial_gather"]).ends(0)
+    job = neptune(output, runs=100, ranks=3, faults=["small_shards", "no_serial_gather"]).ends(0)
     assert "on 3 ranks through MPI-IO" in job.stderr
-    assert_same_runs(output, reference)
+    assert_same_runs(output, reference, 100)
     assert not shard_folder(output).exists()
 
 
@@ -26,9 +24,8 @@ def test_a_rank_with_nothing_to_write_does_not_hang(output, reference):
 
 
 def test_a_result_is_extended(output, reference):
-    shutil.copy(reference, output)
-    neptune(output, runs=3 * RUNS, ranks=2, faults=["small_shards", "no_serial_gather"]).ends(0)
-    assert datasets(output)["density"][: 2 * RUNS].tobytes() == datasets(reference)["density"].tobytes()
+    neptune(finish(output), runs=2 * RUNS, ranks=2, faults=["no_serial_gather"]).ends(0)
+    assert_same_runs(output, reference, 2 * RUNS)
 
 
 def test_one_process_does_not_speak_of_mpi_io(output, reference):
@@ -41,3 +38,11 @@ def test_rank_0_gathers_where_mpi_io_fails(output, reference, fault):
     job = neptune(output, ranks=2, faults=["small_shards", fault]).ends(0)
     assert "MPI-IO failed" in job.stderr and "gathering on rank 0" in job.stderr
     assert_same_runs(output, reference)
+
+
+def test_a_stalled_write_ends_the_job_and_the_next_gathers_on_rank_0(output, reference):
+    job = neptune(output, ranks=2, faults=["small_shards", "freeze_in_collective_write"]).ends(3)
+    assert job.stderr.count("has stalled") == 1
+    assert "MPI-IO" not in neptune(output, ranks=2).ends(0).stderr
+    assert_same_runs(output, reference)
+    assert not shard_folder(output).exists()

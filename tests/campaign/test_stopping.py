@@ -31,7 +31,7 @@ def test_a_signal_to_the_launcher_or_one_rank_saves_unfinished_batches(output, r
 
 
 def test_the_time_limit_stops_a_job_that_shows_its_progress(output, reference):
-    job = neptune(output, "--time-limit", "6s", faults=["slow=0.05", "chatty"]).ends(3)
+    job = neptune(output, "--time-limit", "8s", faults=["slow=0.05"]).ends(3)
     assert "time limit" in job.stderr
     assert all(part in job.stderr for part in (f" of {RUNS} runs", "% successful", " left"))
     assert 0 < open_result(output).runs < RUNS

@@ -1,0 +1,97 @@
+"""The copy through MPI-IO, with guards: a collective write that fails on one rank can hang them all."""
+
+import contextlib
+import ctypes
+import logging
+import os
+import threading
+import traceback
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
+
+from esm_mpi.campaign.crew import Crew
+from esm_mpi.campaign.errors import NO_ROOM, StoppedError
+from esm_mpi.campaign.launcher import abort
+from esm_mpi.storage import gathering
+from esm_mpi.storage.gathering import Halted
+from esm_mpi.storage.source import Segment
+
+log = logging.getLogger(__name__)
+
+MAX_STALL_SECONDS = 300.0
+MARKER = "parallel-gather-begun"  # stays among the shards if the job dies in the copy
+
+
+def is_worth_trying(crew: Crew, folder: Path) -> bool:
+    if crew.size == 1 or not gathering.has_parallel_hdf5():
+        return False
+    if (folder / MARKER).exists():
+        log.info("%s: the last job died in its parallel gather, so this one does not try that", folder)
+        return False
+    return True
+
+
+def copy(crew: Crew, draft: Path, names: list[str], shares: list[list[Segment]]) -> str | None:
+    """Each of the first ranks writes its share. Returns the first error, if there was one."""
+    _reserve(draft)
+    marker = draft.with_name(MARKER)
+    marker.touch()
+    try:
+        errors = crew.call(_copy_share, [(len(shares), draft, names, share) for share in shares])
+    finally:
+        marker.unlink(missing_ok=True)
+    return next(filter(None, errors), None)
+
+
+def _reserve(path: Path) -> None:
+    """Meet a full disk or quota now, where the file system can say.
+
+    os.posix_fallocate would, where it cannot, write to every block of the file instead.
+    """
+    if fallocate := getattr(ctypes.CDLL(None, use_errno=True), "fallocate64", None):
+        with path.open("r+b") as file:
+            failed = fallocate(file.fileno(), 0, ctypes.c_int64(0), ctypes.c_int64(path.stat().st_size))
+            if failed and (code := ctypes.get_errno()) in NO_ROOM:
+                raise OSError(code, os.strerror(code))
+
+
+def _copy_share(
+    halted: Halted, comm: Any, ranks: int, draft: Path, names: list[str], segments: list[Segment]
+) -> str | None:
+    with _watchdog(comm) as reassure:
+
+        def between_writes() -> bool:
+            reassure()
+            return halted()
+
+        writers = comm.Create_group(comm.group.Incl(range(ranks)))
+        try:
+            return gathering.copy_collectively(between_writes, draft, names, segments, writers)
+        except Exception:  # the others are inside a collective call, where no message reaches them
+            traceback.print_exc()
+            abort(1)
+        finally:
+            writers.Free()
+
+
+@contextlib.contextmanager
+def _watchdog(comm: Any) -> Iterator[Callable[[], None]]:
+    """Rank 0 ends the job unless the function that this yields keeps being called."""
+    ended, moved = threading.Event(), threading.Event()
+
+    def watch() -> None:
+        while moved.wait(MAX_STALL_SECONDS):
+            moved.clear()
+            if ended.is_set():
+                return
+        log.error("esm_mpi: %s", StoppedError("stopped because the gather through MPI-IO has stalled"))
+        abort(3)
+
+    if comm.rank == 0:
+        threading.Thread(target=watch, daemon=True).start()
+    try:
+        yield moved.set
+    finally:
+        ended.set()
+        moved.set()
