@@ -43,3 +43,9 @@ $(VENV)/installed: setup.cfg
 $(VENV)/installed-dev: $(VENV)/installed
 	"$(BIN)/pip" install --quiet --disable-pip-version-check --editable ".[dev]"
 	touch $@
+
+test-parallel-hdf5:
+	tests/campaign/parallel_hdf5.sh $(PYTEST_ARGS)
+
+test-slurm: $(VENV)/installed-dev
+	"$(BIN)/python" -m pytest tests/slurm/check_jobscripts.py $(PYTEST_ARGS)

@@ -1,0 +1,26 @@
+"""How the files here were made: python -m tests.storage.format_1.make
+
+They stand for users' files of format 1, which every later version must open. Do not make them again after a
+release.
+"""
+
+import shutil
+from pathlib import Path
+
+from esm_mpi import load_config, sample
+from esm_mpi.sampling.sampler import Sampler
+from esm_mpi.storage.files import shard_folder
+from esm_mpi.storage.finished import open_finished
+from esm_mpi.storage.shard import write_shard
+
+HERE = Path(__file__).parent
+RUNS = 12
+
+if __name__ == "__main__":
+    config = load_config("input/neptune.yaml", ["profile.levels=16", f"sampling.runs={RUNS}"])
+    record = open_finished(sample(config, output=HERE / "finished.h5", overwrite=True)).record
+    folder = shard_folder(HERE / "unfinished.h5")
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir()
+    for first, stop in ((0, 4), (7, 10)):
+        write_shard(folder, record, [Sampler(config, tuple(record.steer.split())).run(first, stop)])
