@@ -184,9 +184,16 @@ def reproduction(name: str, source: Source, found: Discontinuities) -> list[Chec
     return [Check(ours[key][0], value, *ours[key][1:]) for key, value in PUBLISHED[name].items()]
 
 
-def counts_met(name: str, found: Discontinuities) -> bool:
-    """Whether every entry of the discontinuity table is within 1 of the paper's."""
-    return bool(np.abs(np.array([found.mean, found.p95]) - PUBLISHED_COUNTS[name]).max() <= 1)
+def counts_met(name: str, found: Discontinuities, samples: float, errors: float = 0.0) -> bool:
+    """Whether each entry of the discontinuity table is within 1, and so many sampling errors, of the paper's.
+
+    The error of a 95th percentile is that of the share of `samples` effective runs below it.
+    """
+    mean, p95 = np.array(PUBLISHED_COUNTS[name])
+    margin, below = errors * math.sqrt(0.95 * 0.05 / samples), found.count_probability.cumsum(axis=1)
+    low, high = ((below < 0.95 + sign * margin).sum(axis=1) for sign in (-1, 1))
+    means_met = np.abs(found.mean - mean) <= 1 + errors * found.mean_error
+    return bool(np.all(means_met & (low - 1 <= p95) & (p95 <= high + 1)))
 
 
 def posterior(name: str, source: Source) -> list[Check]:
@@ -266,7 +273,7 @@ def print_reproduction(paths: dict[str, Path]) -> bool:
             found = find_discontinuities(source)
             met &= print_checks(source, "Paper", reproduction(name, source, found))
             if name in PUBLISHED_COUNTS:
-                met &= counts_met(name, found)
+                met &= counts_met(name, found, source.effective_sample_size)
                 means, p95 = PUBLISHED_COUNTS[name]
                 exact = find_discontinuities(source, "exact")
                 headings += [f"{source.planet}: mean, paper", "ours", "95 %, paper", "ours", "mean, `exact`"]

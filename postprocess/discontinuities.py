@@ -35,10 +35,10 @@ class Discontinuities:
     mean: Floats  # of the number in a profile, for each of the criteria
     mean_error: Floats
     p95: Integers
+    count_probability: Floats  # criteria x the numbers 0, 1, 2, ...
     peak_radius: Floats  # r/R of the highest smoothed intensity; NaN where no profile has a discontinuity
     peak_range: Floats  # criteria x 2: the innermost and outermost r/R where it comes near that height
     criterion: float  # the one of the criteria that all that follows is for
-    count_probability: Floats  # of 0, 1, 2, ... discontinuities
     # Means over all profiles at each increment; a profile with none located there counts as 0.
     intensity: Floats  # kg/m3 per level
     height: Floats  # kg/m3
@@ -145,10 +145,10 @@ class DiscontinuityAccumulator:
             mean=mean,
             mean_error=np.sqrt(spread / freedom) if freedom > 1e-12 else np.full(len(mean), np.nan),
             p95=np.argmax(probability.cumsum(axis=1) >= 0.95 - 1e-12, axis=1),
+            count_probability=probability,
             peak_radius=peaks[:, 0],
             peak_range=peaks[:, 1:],
             criterion=float(self._criteria[self._chosen]),
-            count_probability=np.trim_zeros(probability[self._chosen], "b"),
             intensity=intensity,
             height=height,
             width=width,

@@ -27,7 +27,7 @@ REFERENCES = 512
 MAX_NEIGHBOURS = 128  # of one reference, in its mean pairwise distances
 
 _PROBES = 16  # levels at which a pair of profiles is compared before it is compared in full
-_BYTES_AT_ONCE = 32 * 2**20  # of neighbours' profiles
+_BYTES_AT_ONCE = 16 * 2**20  # of neighbours' profiles
 
 
 @dataclass(frozen=True)

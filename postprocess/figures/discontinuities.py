@@ -89,7 +89,7 @@ def _against_radius(
 
 def _count_histogram(found: Discontinuities, title: str, tag: str, setting: str) -> Plot:
     figure, axes = new_axes(title)
-    probability = found.count_probability
+    probability = np.trim_zeros(found.count_probability[found.chosen], "b")
     count = np.arange(len(probability))
     mean, p95 = found.mean[found.chosen], found.p95[found.chosen]
     axes.bar(count, probability, width=0.85, color=SKY)

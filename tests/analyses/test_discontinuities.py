@@ -30,7 +30,7 @@ def accumulate(density, weight, block=100, **options):
 def test_three_weighted_profiles(scale, block):
     found = accumulate(PROFILES, scale * np.array([1, 3, 4]), block, detector="exact")
     assert found.criteria.tolist() == list(range(50, 1001, 50))
-    assert found.count_probability == pytest.approx([4 / 8, 1 / 8, 3 / 8])
+    assert found.count_probability[1, :4] == pytest.approx([4 / 8, 1 / 8, 3 / 8, 0])
     assert found.mean[[1, 3, 4, 10]] == pytest.approx([7 / 8, 4 / 8, 1 / 8, 0])
     assert found.p95[[1, 3, 4, 10]].tolist() == [2, 1, 1, 0]
     assert found.mean_error[1] == pytest.approx(describe([1, 2, 0], [1, 3, 4]).mean_error)

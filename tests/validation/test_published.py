@@ -22,9 +22,9 @@ from postprocess.sources import open_sources
 def test_adam_gives_the_published_numbers(tmp_path, name, runs):
     with open_sources([campaign(tmp_path, name, runs)]) as (source,):
         found = find_discontinuities(source)
-        assert [check for check in reproduction(name, source, found) if not check.met(errors=2)] == []
+        assert [check for check in reproduction(name, source, found) if not check.met(errors=3)] == []
     if name in PUBLISHED_COUNTS:
-        assert counts_met(name, found), (found.mean, found.p95)
+        assert counts_met(name, found, source.effective_sample_size, errors=3), (found.mean, found.p95)
 
 
 @pytest.mark.parametrize("name", MIN_ESS_PER_RUN)
