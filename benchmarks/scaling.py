@@ -9,40 +9,14 @@ import argparse
 import json
 import os
 import re
-import shutil
-import subprocess
 import sys
-import tempfile
 import time
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-ROOT = Path(__file__).resolve().parent.parent
-ENVIRONMENT = os.environ | {
-    "PATH": os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]]),
-}
+from harness import ROOT, Cost, measure, run_benchmarks, verdict
+
 MAX_MEGABYTES = 400
-
-
-@dataclass(frozen=True)
-class Cost:
-    seconds: float
-    megabytes: float  # the peak of the largest process
-
-
-def measure(*command: object) -> tuple[Cost, str]:
-    """Run a command, and return its cost and what it printed."""
-    with tempfile.TemporaryFile("w+") as log:
-        started = time.perf_counter()
-        process = subprocess.Popen(list(map(str, command)), env=ENVIRONMENT, stdout=log, stderr=log)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - started
-        process.returncode = os.waitstatus_to_exitcode(status)
-        log.seek(0)
-        if process.returncode:
-            sys.exit(log.read())
-        return Cost(seconds, usage.ru_maxrss * 1024 / 1e6), log.read()
 
 
 def campaign(output: Path, ranks: int, runs: int, levels: int = 1024) -> dict[str, Cost]:
@@ -87,13 +61,15 @@ def as_rank(arguments: list[str]) -> int:
     return cli.main(arguments)
 
 
-def verdict(text: str, met: bool) -> bool:
-    print(f"  {text}: {'met' if met else 'MISSED'}", flush=True)
-    return met
+def warm_up(folder: Path) -> None:
+    """Compile the kernels, so that no measurement includes that."""
+    campaign(folder / "result.h5", 1, 300)
+    measure(sys.executable, "-m", "postprocess", "figures", folder / "result.h5", "--out", folder)
 
 
 def speedup(folder: Path, args: argparse.Namespace) -> bool:
     print(f"Two ranks against one, {args.runs:,} runs")
+    warm_up(folder)
     one, two = (campaign(folder / "result.h5", ranks, args.runs) for ranks in (1, 2))
     for phase in ("sampling", "gather", "whole"):
         rates = [args.runs / costs[phase].seconds for costs in (one, two)]
@@ -103,6 +79,7 @@ def speedup(folder: Path, args: argparse.Namespace) -> bool:
 
 def growth(folder: Path, args: argparse.Namespace) -> bool:
     print(f"From {args.runs // 10:,} to {args.runs:,} runs, on two ranks")
+    warm_up(folder)
     output, costs = folder / "result.h5", []
     for runs in (args.runs // 10, args.runs):
         phases = campaign(output, 2, runs)
@@ -125,6 +102,7 @@ def levels(folder: Path, args: argparse.Namespace) -> bool:
     from esm_mpi.config import MAX_LEVELS
 
     print("Peak memory of a rank, with full shards")
+    warm_up(folder)
     met = []
     for count in (1024, MAX_LEVELS):
         peak = campaign(folder / "result.h5", 2, 25_000 * 1024 // count, count)["whole"].megabytes
@@ -147,30 +125,15 @@ def crowd(folder: Path, args: argparse.Namespace) -> bool:
     return verdict(f"finished in {seconds:.0f} s; datasets identical to one rank's", same)
 
 
-BENCHMARKS = {benchmark.__name__: benchmark for benchmark in (speedup, growth, levels, crowd)}
-
-
 def main() -> int:
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
-    parser.add_argument("names", nargs="*", metavar="NAME", help=f"of {', '.join(BENCHMARKS)}; default: all")
     parser.add_argument(
         "--runs", type=int, default=200_000, help="of the largest campaign, at 25 kB of disk each"
     )
     parser.add_argument("--ranks", type=int, default=96, help="in the crowd")
-    parser.add_argument("--scratch", type=Path, help="a folder on the disk to measure")
-    args = parser.parse_args()
-    if unknown := set(args.names) - set(BENCHMARKS):
-        parser.error(f"no such benchmark: {', '.join(unknown)}")
-    folder = Path(tempfile.mkdtemp(dir=args.scratch))
-    try:
-        campaign(folder / "result.h5", 1, 300)  # compiles the kernels
-        measure(sys.executable, "-m", "postprocess", "figures", folder / "result.h5", "--out", folder)
-        met = [BENCHMARKS[name](folder, args) for name in args.names or BENCHMARKS]
-    finally:
-        shutil.rmtree(folder)
-    return 0 if all(met) else 1
+    return run_benchmarks(parser, [speedup, growth, levels, crowd])
 
 
 if __name__ == "__main__":

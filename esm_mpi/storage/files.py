@@ -33,9 +33,21 @@ def draft_in(folder: Path) -> Iterator[Path]:
 def publish(draft: Path, path: Path) -> None:
     """Give a finished draft its name, in a way that survives a power cut."""
     _sync(draft)
+    uncache(draft)
     draft.replace(path)
     with contextlib.suppress(OSError):  # some network file systems cannot sync a folder
         _sync(path.parent)
+
+
+def uncache(path: Path) -> None:
+    """Have the system start to write a file out, and free the memory of what it has written.
+
+    A campaign then reuses a few pages, rather than fill the memory with its files, which can cost several
+    times as much as the disk does. And what is read back comes from the disk.
+    """
+    if hasattr(os, "posix_fadvise"):
+        with contextlib.suppress(OSError), path.open("rb") as file:
+            os.posix_fadvise(file.fileno(), 0, 0, os.POSIX_FADV_DONTNEED)
 
 
 def _sync(path: Path) -> None:

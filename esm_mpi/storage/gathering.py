@@ -12,6 +12,7 @@ from typing import Any
 import h5py
 import numpy as np
 
+from esm_mpi.storage.files import uncache
 from esm_mpi.storage.finished import HDF5_ERRORS, dataset_blocks
 from esm_mpi.storage.shard import DamagedShardError, Shard, checksum
 from esm_mpi.storage.source import Segment
@@ -34,6 +35,8 @@ def copy_segment(draft: Path, offsets: dict[str, int], segment: Segment) -> None
             for rows in segment.source.blocks(name, segment.ids):
                 write_rows(file, offset, first, rows)
                 first += len(rows)
+    uncache(segment.source.path)
+    uncache(draft)
 
 
 def copy_collectively(
@@ -101,6 +104,7 @@ def misread_segments(halted: Halted, draft: Path, segments: Sequence[Segment]) -
                 continue
             if any(_read_back(datasets[name], name, segment) != value for name, value in expected.items()):
                 misread.append(segment)
+            uncache(draft)
     return misread
 
 
