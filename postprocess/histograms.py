@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from itertools import combinations
 
 import numpy as np
+from contourpy import contour_generator
+from scipy.ndimage import gaussian_filter, map_coordinates
 
 from esm_mpi.arrays import Floats
 from esm_mpi.config import Config, Observations
@@ -13,6 +15,7 @@ from esm_mpi.sampling.weights import effective_sample_size
 from postprocess.weighted import normalised, percentiles
 
 TAIL_PERCENT = 0.05  # of the weight at each end may lie outside the bins, so that no stray run sets the axis
+OUTLINE_PERCENTS = (39, 86)  # of the weight: what a Gaussian has inside its 1 and 2 sigma ellipses
 
 
 @dataclass(frozen=True)
@@ -30,11 +33,7 @@ class Moments:
     means: dict[str, float]
     marginals: dict[str, Histogram]
     pairs: dict[tuple[str, str], Floats]  # shares in the marginals' bins; the lower degree comes first
-
-    def area(self, x: str, y: str) -> float:
-        """The area over which a pair's weight is spread, in effect."""
-        width, height = (np.diff(self.marginals[name].edges)[0] for name in (x, y))
-        return float(width * height / np.sum(self.pairs[x, y] ** 2))
+    outlines: dict[tuple[str, str], list[tuple[int, Floats]]]  # of the same pairs; see `outlines`
 
 
 def histogram(values: Floats, weights: Floats) -> Histogram:
@@ -47,6 +46,36 @@ def histogram(values: Floats, weights: Floats) -> Histogram:
         low, high = low - margin, high + margin
     shares, edges = np.histogram(values, bins, (low, high), weights=weights)
     return Histogram(edges, shares)
+
+
+def outlines(x: Floats, y: Floats, weights: Floats) -> list[tuple[int, Floats]]:
+    """Curves of equal density that enclose OUTLINE_PERCENTS of the weight: each percent, and points x 2.
+
+    The density is smoothed in coordinates in which the runs are round, so a narrow ridge stays narrow.
+    """
+    weights = normalised(weights)
+    size, points = effective_sample_size(weights), np.array([x, y])
+    if size < 10 or min(np.ptp(points, axis=1)) == 0:
+        return []
+    mean = (points @ weights)[:, np.newaxis]
+    covariance = np.cov(points, aweights=weights)
+    if np.linalg.det(covariance) < 1e-12 * np.prod(np.diag(covariance)):
+        return []
+    half, per_sigma = 80, 10  # cells of the grid
+    cell = np.linalg.cholesky(covariance) / per_sigma
+    places = np.linalg.solve(cell, points - mean) + half
+    edges = np.arange(2 * half + 2) - 0.5
+    counts = np.histogram2d(places[0], places[1], (edges, edges), weights=weights)[0]
+    density = gaussian_filter(counts, per_sigma * size ** (-1 / 6), mode="constant")  # Scott's width
+    # Levels come from the runs themselves, so the smoothing does not change what a curve encloses.
+    at_runs = map_coordinates(density, places, order=1)
+    levels = percentiles(at_runs, weights, [100 - percent for percent in OUTLINE_PERCENTS])
+    contours = contour_generator(z=density.T)
+    return [
+        (percent, (np.asarray(line) - half) @ cell.T + mean.T)
+        for percent, level in zip(OUTLINE_PERCENTS, levels, strict=True)
+        for line in contours.lines(level)
+    ]
 
 
 def moment_histograms(label: str, config: Config, samples: Mapping[str, Floats], weights: Floats) -> Moments:
@@ -63,4 +92,5 @@ def moment_histograms(label: str, config: Config, samples: Mapping[str, Floats],
         for x, y in combinations(names, 2)
     }
     means = {name: float(weights @ values[name]) for name in names}
-    return Moments(label, config.observations, means, marginals, pairs)
+    curves = {(x, y): outlines(values[x], values[y], weights) for x, y in pairs}
+    return Moments(label, config.observations, means, marginals, pairs, curves)

@@ -25,18 +25,13 @@ from postprocess.figures.style import (
     new_figure,
     wrapped,
 )
-from postprocess.histograms import Moments
+from postprocess.histograms import OUTLINE_PERCENTS, Moments
 from postprocess.quantities import axis_label, display_unit
 from postprocess.tables import Column, Table
 
 SIGMAS = (1, 2, 3)
 UNIT = display_unit("J2").size
-
-CAPTION = (
-    "{}: weighted histograms, darker where runs are more frequent, with a dot at the mean. Lines show the "
-    "observations, less any part from winds: their 1, 2 and 3 sigma ellipses, and their Gaussians over the "
-    "marginals."
-)
+_PERCENTS = " and ".join(map(str, OUTLINE_PERCENTS)) + " %"
 
 
 @journal_style()
@@ -54,7 +49,7 @@ def moments_figure(results: Sequence[Moments], title: str) -> Plot:
     joint.set(xlabel=axis_label(x), ylabel=axis_label(y))
     top.set_title(wrapped(title, WIDE - 20), loc="left")
     _legend(figure, results)
-    caption = CAPTION.format(f"{x} and {y}")
+    caption = _caption(f"{x} and {y}", results)
     return Plot("moments", figure, caption, _data("moments", caption, results, [x, y]))
 
 
@@ -83,8 +78,27 @@ def corner_figure(results: Sequence[Moments], title: str) -> Plot | None:
     figure.align_labels()
     figure.suptitle(wrapped(title, width), x=0.02, ha="left")
     _legend(figure, results)
-    caption = CAPTION.format(f"Every pair of {', '.join(names)}")
+    caption = _caption(f"Every pair of {', '.join(names)}", results)
     return Plot("moments_corner", figure, caption, _data("moments_corner", caption, results, names))
+
+
+def _caption(subject: str, results: Sequence[Moments]) -> str:
+    sampled = "weighted histograms, darker where runs are more frequent"
+    if len(results) > 1:
+        sampled = (
+            f"coloured curves enclose {_PERCENTS} of each result's weight, as a Gaussian's 1 and 2 sigma "
+            "ellipses do"
+        )
+    return (
+        f"{subject}: {sampled}, with a dot at the mean. Black lines show the observations, less any part "
+        "from winds: their 1, 2 and 3 sigma ellipses, and their Gaussians over the marginals."
+    )
+
+
+def _styles(results: Sequence[Moments]) -> list[dict[str, Any]]:
+    """Each result's lines. Later ones are thinner, so that results which agree all show."""
+    widths = np.linspace(2.0 if len(results) > 1 else 1.0, 0.9, len(results))
+    return [{"color": colour, "linewidth": width} for colour, width in zip(cycle(COLOURS), widths)]
 
 
 def _names(results: Sequence[Moments]) -> list[str]:
@@ -116,20 +130,24 @@ def _line(style: int) -> dict[str, Any]:
 
 
 def _joint(axes: Axes, results: Sequence[Moments], x: str, y: str) -> None:
-    drawn = [(result, colour) for result, colour in zip(results, cycle(COLOURS)) if (x, y) in result.pairs]
-    # The widest first, so that it does not hide the others.
-    for result, colour in sorted(drawn, key=lambda pair: -pair[0].area(x, y)):
-        shades = [to_rgba(colour, 0.0), to_rgba(colour, 1.0 if len(results) == 1 else 0.8)]
-        axes.pcolormesh(
-            result.marginals[x].edges / UNIT,
-            result.marginals[y].edges / UNIT,
-            result.pairs[x, y].T,
-            cmap=LinearSegmentedColormap.from_list("shades", shades),
-            vmin=0,
-            rasterized=True,
-        )
-        mean_x, mean_y = result.means[x] / UNIT, result.means[y] / UNIT
-        axes.plot(mean_x, mean_y, "o", color=colour, markersize=3, mec="white", mew=0.5, zorder=3)
+    for result, look in zip(results, _styles(results), strict=True):
+        if (x, y) not in result.pairs:
+            continue
+        colour = look["color"]
+        if len(results) == 1:
+            axes.pcolormesh(
+                result.marginals[x].edges / UNIT,
+                result.marginals[y].edges / UNIT,
+                result.pairs[x, y].T,
+                cmap=LinearSegmentedColormap.from_list("shades", [to_rgba(colour, 0.0), colour]),
+                vmin=0,
+                rasterized=True,
+            )
+        else:  # shades would hide each other
+            for _, points in result.outlines[x, y]:
+                axes.plot(*points.T / UNIT, **look)
+        centre, size = (result.means[x] / UNIT, result.means[y] / UNIT), 3 * look["linewidth"]
+        axes.plot(*centre, "o", color=colour, markersize=size, mec="white", mew=0.4, zorder=3)
     angle = np.linspace(0, 2 * np.pi, 181)
     ellipses = _observed(results, x, y)
     for style, mean, covariance in ellipses:
@@ -147,14 +165,11 @@ def _joint(axes: Axes, results: Sequence[Moments], x: str, y: str) -> None:
 
 
 def _marginal(axes: Axes, results: Sequence[Moments], name: str, upright: bool = True) -> None:
-    for result, colour in zip(results, cycle(COLOURS)):
+    for result, look in zip(results, _styles(results), strict=True):
         if name in result.marginals:
             edges = result.marginals[name].edges / UNIT
             density = result.marginals[name].shares / np.diff(edges)
-            if upright:
-                axes.stairs(density, edges, color=colour, linewidth=0.9)
-            else:
-                axes.stairs(density, edges, color=colour, linewidth=0.9, orientation="horizontal")
+            axes.stairs(density, edges, orientation="vertical" if upright else "horizontal", **look)
     limits = _limits(results, name)
     for style, mean, covariance in _observed(results, name):
         sigma = np.sqrt(covariance[0, 0])
@@ -168,11 +183,12 @@ def _marginal(axes: Axes, results: Sequence[Moments], name: str, upright: bool =
 
 
 def _legend(figure: Figure, results: Sequence[Moments]) -> None:
-    several = len(results) > 1
-    entries: list[tuple[Patch | Line2D, str]] = [
-        (Patch(color=colour, alpha=0.8, linewidth=0), result.label if several else "Sampled")
-        for result, colour in zip(results, cycle(COLOURS))
-    ]
+    entries: list[tuple[Patch | Line2D, str]] = [(Patch(color=COLOURS[0], alpha=0.8, linewidth=0), "Sampled")]
+    if len(results) > 1:
+        entries = [
+            (Line2D([], [], **look), result.label)
+            for result, look in zip(results, _styles(results), strict=True)
+        ]
     distinct = list(dict.fromkeys(result.observations for result in results))
     for style, observations in enumerate(distinct):
         owners = ", ".join(result.label for result in results if result.observations == observations)
@@ -198,7 +214,19 @@ def _data(name: str, caption: str, results: Sequence[Moments], names: Sequence[s
             ]
     marginal = ("result", "moment", "from", "to", "share of the weight")
     pair = ("result", "x", "x from", "x to", "y", "y from", "y to", "share of the weight")
-    return (
+    tables = (
         Table(name, caption, list(map(Column, pair)), pair_rows),
         Table(f"{name}_marginals", caption, list(map(Column, marginal)), marginal_rows),
     )
+    if len(results) == 1:
+        return tables
+    outline = ("result", "percent enclosed", "curve", "x", "x value", "y", "y value")
+    outline_rows = [
+        (result.label, percent, number, x, point[0], y, point[1])
+        for result in results
+        for (x, y), curves in result.outlines.items()
+        if {x, y} <= set(names)
+        for number, (percent, points) in enumerate(curves, 1)
+        for point in points
+    ]
+    return (*tables, Table(f"{name}_outlines", caption, list(map(Column, outline)), outline_rows))
