@@ -6,7 +6,7 @@ import numpy as np
 
 from esm_mpi.arrays import Floats
 from esm_mpi.config import Config
-from esm_mpi.inputs.profiles import Profile, mass_warning
+from esm_mpi.inputs.profiles import Profile, profile_warnings
 from esm_mpi.physics.figure import Figure, solve_figure
 
 # What is reported, and for the text its unit, that unit's SI value and the format.
@@ -22,7 +22,6 @@ ROWS = {
     "central_pressure": ("GPa", 1e9, ".6g"),
     "k2": ("", 1.0, ".6f"),
 }
-MAX_PRESSURE_RATIO = 2  # between the table's innermost pressure and ours, before its unit is doubted
 COARSENESS_TOLERANCE = 1e-4  # a relative change in J2 that no table is blamed for
 
 
@@ -85,21 +84,8 @@ class Report:
         return rows
 
     def warnings(self) -> list[str]:
-        mass = mass_warning(self.profile, self.config.planet, self.figure.mean_radius)
-        scaled = mass and f"{mass}. The results are for densities scaled to the planet's mass"
-        return list(filter(None, [scaled, self._pressure_warning(), self._coarseness_warning()]))
-
-    def _pressure_warning(self) -> str | None:
-        given, solved = self.profile.pressure, self.figure.pressure
-        if given is None:
-            return None
-        ratio = (given[-1] - given[0]) / (solved[-1] - solved[0])
-        if 1 / MAX_PRESSURE_RATIO < ratio < MAX_PRESSURE_RATIO:
-            return None
-        return (
-            f"its pressure rises inward {ratio:.3g} times as much as its densities demand: check the "
-            "pressure's unit (without one it is Pa), which also sets the surface pressure"
-        )
+        doubts = profile_warnings(self.profile, self.config.planet, self.figure.mean_radius)
+        return [*doubts, *filter(None, [self._coarseness_warning()])]
 
     def _coarseness_warning(self) -> str | None:
         finer = solve_figure(self.config.planet, _halved(self.profile.radius), _halved(self.profile.density))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from esm_mpi.inputs.profiles import mass_warning
+from esm_mpi.inputs.profiles import profile_warnings
 from postprocess import escape
 from postprocess.discontinuities import count_table, mean_radius_of
 from postprocess.discoverability import discoverability_table
@@ -109,8 +109,8 @@ def _add_profiles(material: Material, source: Source, found: Survey, overlays: S
 def _add_overlays(material: Material, source: Source, found: Survey, overlays: Sequence[Overlay]) -> None:
     misfits = []
     for overlay in overlays:
-        if misfit := mass_warning(overlay.profile, source.result.config.planet, mean_radius_of(source)):
-            warn(f"{overlay.path}: {misfit}")
+        for misfit in profile_warnings(overlay.profile, source.result.config.planet, mean_radius_of(source)):
+            warn(f"{overlay.path} on {source.result.path}: {misfit}")
             misfits.append(f"{overlay.label}: {misfit}")
     short, whole = percentile_tables(material.title, overlays, source.result.radius, found.bands)
     material.tables.append(short.warned(misfits))

@@ -99,7 +99,7 @@ class Summary:
             rows,
             (
                 "The error is the mean's Monte Carlo error. Gravity moments are at the reference radius, "
-                f"{self.source.result.config.planet.reference_radius / 1e3:g} km.",
+                f"{self.source.result.config.planet.reference_radius / 1e3:.10g} km.",
             ),
             self.source.warnings,
         )

@@ -14,6 +14,12 @@ _QUALIFIER = (
     r"(?:mean|normali[sz]ed|norm|fractional|relative|mass|zonal|eastward|(?:planeto)?(?:centric|graphic))"
     r"(?![a-z])"
 )
+# A unit in running text. After a number it is a quantity's ("surface at 1 bar"), and no column's.
+_UNIT_IN_TEXT = re.compile(
+    r"(?i)(?:(?<![a-z])(?P<number>[0-9]\.?[ -]?)|(?<![a-z0-9]))"
+    r"(?P<unit>cgs|[hkmgt]?pa|[km]?bars?"
+    r"|(?:k?gr?|dyn(?:es?)?|[ck]?m) ?/? ?(?:cc|c?m|s)[-^*{]*[1-3]?\}?)(?![a-z])"
+)
 _BRACKETED = re.compile(r"\[(.*)\]|\((.*)\)")
 
 
@@ -88,16 +94,34 @@ def locate_columns(layout: Layout, columns: Sequence[Column], spec: str, option:
             raise _not_found(layout, column, required, option)
         title = layout.titles[index] if layout.titles else ""
         place = f"{layout.name}: {option} {spec}" if unit else f"{layout.name}, line {layout.header_line}"
-        if re.match(r"(?i)(log|ln|lg)(10)?(?![a-z])|log(r|rho|p)\b", title):
+        if re.search(r"(?i)(?<![a-z])((log|ln|lg|dex)(10)?(?![a-z])|log(r|rho|p)\b)", title):
             raise InputError(
                 f"{place}: the column {quoted(title)} holds logarithms; give the {column.name} itself"
             )
         unit = unit or _unit_of(title, column)
+        if not unit and column.dimension not in (LENGTH, ANGLE):
+            _check_notes(layout, column, index, option)
         try:
             located[column.name] = Located(index, title, unit, column.factor(unit))
         except ValueError as error:
             raise InputError(f"{place}: the {column.name} (column {index + 1}): {error}") from None
     return located
+
+
+def _check_notes(layout: Layout, column: Column, index: int, option: str) -> None:
+    """Refuse to take a column without a unit as SI where the text around the table gives another."""
+    for number, line in layout.notes.items():
+        for match in _UNIT_IN_TEXT.finditer(re.sub(r"\b(?:10\^|1[eE])[-+]?[0-9]+", "", line)):
+            try:
+                doubtful = not match["number"] and column.factor(match["unit"]) != 1
+            except ValueError:
+                continue
+            if doubtful:
+                raise InputError(
+                    f"{layout.name}, line {number}: speaks of {match['unit']}, but the {column.name} "
+                    f"(column {index + 1}) has no unit of its own; give one in a header, or as in {option} "
+                    f"{column.name}={index + 1}:UNIT"
+                )
 
 
 def _unit_text(rest: str) -> str:

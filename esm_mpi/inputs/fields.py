@@ -154,8 +154,10 @@ def _advice(name: str, known: Sequence[str]) -> str:
         return f"only the even moments J2 to J{MAX_OBSERVED_DEGREE} can be observed"
     by_lower_case = {key.lower(): key for key in known}
     word = name.lower()[:100]
-    nearest = difflib.get_close_matches(word, by_lower_case, n=1) or [k for k in by_lower_case if word in k]
+    # A part of several keys, as "radius" is, gets them all: a guess would pass one quantity off as another.
+    nearest = [key for key in by_lower_case if word and word in key]
+    if word in by_lower_case or not nearest:
+        nearest = difflib.get_close_matches(word, by_lower_case, n=1)
+    advice = " or ".join(repr(by_lower_case[key]) for key in nearest)
     keys = f"(known here: {', '.join(known)})"
-    return (
-        f"did you mean {by_lower_case[nearest[0]]!r}? {keys}" if nearest else f"check its indentation {keys}"
-    )
+    return f"did you mean {advice}? {keys}" if nearest else f"check its indentation {keys}"

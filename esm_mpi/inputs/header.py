@@ -11,6 +11,7 @@ from esm_mpi.inputs.cells import SEPARATORS, split, without_comment
 UNIT_WORD = re.compile(
     r"(?i)(?<![a-z])(?:k?g ?[/ ]? ?c?[mc]|[kmgth]?pa|[km]?bar|[ck]?m ?/ ?s|km|deg|degrees|rad)(?![a-z])"
 )
+_LEGEND_LINE = re.compile(r"(?i)(?:col(?:umn)?\.? ?)?\(?([0-9]{1,3})[-:.)=\s]+([^\W\d].*)")
 _WORD_WITH_BRACKETS = re.compile(r'"[^"]*"|(?:[^\s\[(]+|\s?\s?\[[^\[\]]*\]|\s?\s?\([^()]*\)|[\[(])+')
 
 
@@ -31,6 +32,8 @@ def find_header(
 
     `above` holds the lines before the first row by number; `filled` tells the columns that are not empty.
     """
+    if legend := _legend(above, filled, is_title):
+        return legend
     readings = [
         Header(number, tuple(titles))
         for number in sorted(above, reverse=True)
@@ -45,14 +48,32 @@ def find_header(
     return next((h for h in with_units if any(map(UNIT_WORD.search, h.titles))), Header(mismatched))
 
 
+def _legend(above: dict[int, str], filled: list[bool], is_title: Callable[[str], bool]) -> Header | None:
+    """A header with one line for each column, as in "# Column 2: density (g/cm3)"."""
+    matches = {
+        number: match
+        for number, line in sorted(above.items())
+        if (match := _LEGEND_LINE.fullmatch(without_comment(line).strip()))
+    }
+    titles = [match[2] for match in matches.values()]
+    numbers = [int(match[1]) for match in matches.values()]
+    if numbers != list(range(1, sum(filled) + 1)) or sum(map(is_title, titles)) < 2:
+        return None
+    return Header(min(matches), tuple(_among_empty(titles, filled)))
+
+
+def _among_empty(titles: list[str], filled: list[bool]) -> list[str]:
+    remaining = iter(titles)
+    return [next(remaining) if used else "" for used in filled]
+
+
 def _readings(line: str, separator: str, filled: list[bool]) -> Iterator[list[str]]:
     """The ways to cut a line into one title for each column."""
     if separator != " " and len(titles := split(without_comment(line), separator)) >= len(filled):
         yield titles
     for titles in _free_readings(line):
         if len(titles) == sum(filled):
-            remaining = iter(titles)
-            yield [next(remaining) if used else "" for used in filled]
+            yield _among_empty(titles, filled)
 
 
 def _free_readings(line: str) -> Iterator[list[str]]:

@@ -30,6 +30,7 @@ class Layout:
     lines: list[int]
     titles: list[str]  # one for each column; none without a header
     header_line: int  # also set for a header whose names do not match the columns in number
+    notes: dict[int, str]  # the text above and below the rows, by line
 
 
 def find_layout(text: str, name: str, is_title: Callable[[str], bool]) -> Layout:
@@ -58,12 +59,15 @@ def find_layout(text: str, name: str, is_title: Callable[[str], bool]) -> Layout
     width = max(width, len(header.titles))
     _check_widths(rows, width, separator, name)
     kept = [i for i in range(width) if any(filled[i : i + 1]) or any(header.titles[i : i + 1])]
+    below = range(max(rows) + 1, min(max(rows) + _HEADER_LINES, len(lines)) + 1)
+    notes = _above(lines, min(rows)) | {number: lines[number] for number in below}
     return Layout(
         name=name,
         rows=[[row[i] if i < len(row) else "" for i in kept] for row in rows.values()],
         lines=list(rows),
         titles=[header.titles[i] for i in kept] if header.titles else [],
         header_line=header.line,
+        notes=notes,
     )
 
 

@@ -10,10 +10,12 @@ from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.inputs.columns import DENSITY_COLUMN, PRESSURE_COLUMN, RADIUS_COLUMN
 from esm_mpi.inputs.tables import read_table
-from esm_mpi.physics.planet import Planet
+from esm_mpi.physics.planet import G, Planet
 
 # Published models miss the mass by a few parts in a thousand, through rounding or another radius.
 MASS_TOLERANCE = 0.02
+MAX_PRESSURE_RATIO = 2  # between a table's rise in pressure and a sphere's, before its unit is doubted
+MAX_FALL = 0.01  # of density inward, as a share of the bulk density: more than rounding or an atmosphere has
 
 
 @dataclass(frozen=True)
@@ -56,8 +58,17 @@ def read_profile(path: str | Path, columns: str | None = None) -> Profile:
     return profile
 
 
-def mass_warning(profile: Profile, planet: Planet, mean_radius: float) -> str | None:
-    """What to tell the user if the profile, at this mean radius, does not have the planet's mass."""
+def profile_warnings(profile: Profile, planet: Planet, mean_radius: float) -> list[str]:
+    """The signs that a table, at this mean radius, is not what its user takes it for."""
+    doubts = (
+        _mass_warning(profile, planet, mean_radius),
+        _pressure_warning(profile, planet, mean_radius),
+        _fall_warning(profile),
+    )
+    return list(filter(None, doubts))
+
+
+def _mass_warning(profile: Profile, planet: Planet, mean_radius: float) -> str | None:
     ratio = profile.mass(mean_radius) / planet.mass
     if abs(ratio - 1) <= MASS_TOLERANCE:
         return None
@@ -66,4 +77,41 @@ def mass_warning(profile: Profile, planet: Planet, mean_radius: float) -> str | 
         return f"{fact}: its densities are probably in g/cm3; say so in its header or with --columns"
     if 0.5 < ratio / 1e3 < 2:
         return f"{fact}: its densities are probably in kg/m3, not g/cm3; mend its header or --columns"
-    return f"{fact}: check the density's column and unit, and that the table is this planet's and is whole"
+    return (
+        f"{fact} at a mean radius of {mean_radius / 1e3:.0f} km: check the density's column and unit, and "
+        "that the table is this planet's and is whole"
+    )
+
+
+def _pressure_warning(profile: Profile, planet: Planet, mean_radius: float) -> str | None:
+    """Compare with a sphere at rest that has the planet's mass, which is near enough to tell units apart."""
+    if profile.pressure is None:
+        return None
+    edges = np.linspace(1, 0, 2001)
+    radius, shells = (edges[:-1] + edges[1:]) / 2, -np.diff(edges**3)
+    mass = shells * np.interp(-radius, -profile.radius, profile.density)
+    if not mass.any():
+        return None
+    mass /= mass.sum()
+    inside = 1 - np.cumsum(mass) + mass / 2
+    steps = G * planet.mass**2 / (4 * math.pi * mean_radius**4) * inside * mass / radius**4
+    rise = steps[edges[:-1] > profile.radius[-1]].sum()
+    given = profile.pressure[-1] - profile.pressure[0]
+    if rise == 0 or 1 / MAX_PRESSURE_RATIO < given / rise < MAX_PRESSURE_RATIO:
+        return None
+    return (
+        f"its pressure rises inward {given / rise:.2g} times as much as its densities demand: check the "
+        "pressure's column and unit (without one it is Pa)"
+    )
+
+
+def _fall_warning(profile: Profile) -> str | None:
+    heaviest_above = np.maximum.accumulate(profile.density)
+    falls = heaviest_above - profile.density > MAX_FALL * profile.mass(1.0) / (4 / 3 * math.pi)
+    if not falls.any():
+        return None
+    row = np.argmax(falls)
+    return (
+        f"its density falls inward, from {heaviest_above[row]:.6g} to {profile.density[row]:.6g} kg/m3 at "
+        f"r/R = {profile.radius[row]:.4g}, which is unstable: look for a slip or a stand-in for a gap"
+    )

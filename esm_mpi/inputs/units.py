@@ -16,6 +16,7 @@ class Dimension:
     name: str
     si: str
     usual: tuple[str, ...] = ()  # what someone who leaves out the unit may have meant, likeliest first
+    cgs: str = ""  # what a table means by [cgs]
 
 
 PURE = Dimension("pure number", "")
@@ -23,9 +24,9 @@ MASS = Dimension("mass", "kg", ("M_earth", "g"))
 GM = Dimension("mass times G", "m3/s2", ("km3/s2", "cm3/s2"))
 LENGTH = Dimension("length", "m", ("km", "cm", "R_earth"))
 TIME = Dimension("time", "s", ("h", "day"))
-DENSITY = Dimension("density", "kg/m3", ("g/cm3",))
-PRESSURE = Dimension("pressure", "Pa", ("bar", "GPa", "Mbar", "dyn/cm2", "mbar"))
-SPEED = Dimension("speed", "m/s", ("cm/s",))
+DENSITY = Dimension("density", "kg/m3", ("g/cm3",), "g/cm3")
+PRESSURE = Dimension("pressure", "Pa", ("bar", "GPa", "Mbar", "dyn/cm2", "mbar"), "dyn/cm2")
+SPEED = Dimension("speed", "m/s", ("cm/s",), "cm/s")
 ANGLE = Dimension("angle", "rad", ("deg",))
 
 # The nominal values of IAU 2015 Resolution B3; the radii are equatorial.
@@ -50,6 +51,9 @@ _FACTOR = re.compile(
     r"\s*(?P<operator>[/*.·⋅]?)\s*(?P<name>[A-Za-zµμ°]+)(?:\^?\(?(?P<power>[-+]?[1-9])\)?)?\s*"
 )
 _MAX_UNIT_LENGTH = 40
+_HOURS_AND_MINUTES = re.compile(
+    r"([0-9]{1,4}) ?h ?([0-5]?[0-9](?:\.[0-9]+)?) ?m(?:in)?(?: ?([0-5]?[0-9](?:\.[0-9]+)?) ?s)?"
+)
 
 
 def parse_quantity(text: str, dimension: Dimension) -> tuple[float, str]:
@@ -57,6 +61,8 @@ def parse_quantity(text: str, dimension: Dimension) -> tuple[float, str]:
     text = plain_signs(text).strip()
     if re.search(r"±|\+/?-", text):
         raise ValueError(f"write {quoted(text)} as {{value: ..., sigma: ...}}")
+    if dimension is TIME and (parts := _HOURS_AND_MINUTES.fullmatch(text)):
+        return 3600 * int(parts[1]) + 60 * float(parts[2]) + float(parts[3] or 0), "h"
     match = NUMBER.match(text)
     unit = text[match.end() :].strip() if match else ""
     if match is None or re.match(r"[-+.,:^0-9]", unit) or (unit and dimension is PURE):
@@ -70,6 +76,8 @@ def unit_factor(unit: str, dimension: Dimension) -> float:
     """The SI value of one `unit`. No unit means SI. Raises ValueError."""
     if unit in ("", dimension.si):
         return 1.0
+    if unit.lower() == "cgs" and dimension.cgs:
+        return unit_factor(dimension.cgs, dimension)
     advice = f"use {', '.join((dimension.si, *dimension.usual[:2]))} or the like"
     try:
         quantity = _as_quantity(unit).to_root_units()
@@ -114,6 +122,7 @@ def _respell(unit: str) -> str:
         text = text[1:-1]
     text = _BODY.sub(_body_unit, text)
     text = _RUN_TOGETHER.sub(lambda match: " ".join(filter(None, match.groups())).replace("_", ""), text)
+    text = re.sub(r"(?i)^(k?g)(c?m3|cc)$", r"\1/\2", text)  # a column's name may drop the stroke: rho_gcc
     text = re.sub(r"(?i)^gm(?= ?/| c)", "g", text)
     text = re.sub(r"(?i)[ _]per[ _]", "/", text)
     # In a column's name an underscore stands for the stroke: g_cm3, m_s.

@@ -98,7 +98,7 @@ def test_the_models_of_nettelmann_2013(solve, model, planet, period, expected):
         ("r,rho\n1,1\n0,1\n", 1e-3, "probably in g/cm3"),
         ("r,rho [g/cm3]\n1,1000\n0,1000\n", 1e3, "probably in kg/m3"),
         ("r,rho\n1,1100\n0,1100\n", 1.1, "1.1 times"),
-        ("r,rho,P\n1,1000,0\n0,1000,0.14\n", 1, "pressure's unit"),
+        ("r,rho,P\n1,1000,0\n0,1000,0.14\n", 1, "1e-09 times as much as its densities demand"),
     ],
 )
 def test_a_wrong_unit_is_named_and_changes_no_moment(ball, solve, table, ratio, advice):
@@ -106,6 +106,13 @@ def test_a_wrong_unit_is_named_and_changes_no_moment(ball, solve, table, ratio, 
     assert advice in warnings and "model.csv" in warnings
     assert values["mass"] == pytest.approx(ratio * BALL_MASS)
     assert values["J2"] == pytest.approx(9.547072e-3, rel=1e-6)
+
+
+@pytest.mark.parametrize("stand_in", [0, 9999])
+def test_a_stand_in_for_a_missing_density_is_pointed_out(ball, solve, stand_in):
+    rows = "".join(f"{r},{stand_in if r == 300 else 1000}\n" for r in range(1001))
+    _, warnings = solve(*ball("r,rho\n" + rows))
+    assert "falls inward" in warnings and ("r/R = 0.299," if stand_in else "r/R = 0.3,") in warnings
 
 
 def test_a_coarse_table_is_told_about_how_far_off_it_is(ball, solve):

@@ -80,6 +80,7 @@ def test_a_fault_in_the_file_names_its_line(old, new, line, message):
 @pytest.mark.parametrize(
     ("overrides", "message"),
     [
+        (["planet.radius=25559 km"], "did you mean 'equatorial_radius' or 'mean_radius'?"),
         (["profile.levls=8"], "did you mean 'levels'?"),
         (["profil.levels=8"], "did you mean 'profile'?"),
         (["profile.levels"], "write KEY=VALUE"),

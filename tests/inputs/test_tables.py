@@ -70,6 +70,8 @@ SAVED = {
     "blank rows": CLEAN.replace("\n", "\n\n,,\n"),
     "empty columns": "".join(f",{line.replace(',', ',,')},,\n" for line in CLEAN.splitlines()),
     "header again": "\n".join([HEADER, *ROWS[:2], HEADER, *ROWS[2:]]),
+    "a line for each column": "# Column 1: r\n# Column 2: rho (g/cm3)\n# Column 3: P in GPa\n" + SPACED,
+    "numbered comments": f"# 1 radius [km]\n# 2 density [cgs]\n# 3 pressure [GPa]\n{BODY}",
     "units row": f"r,rho,P\nkm,g/cm3,GPa\n{BODY}",
     "units row, spaces": f"# r rho P\n# [km] [g cm-3] [GPa]\n# ---------\n{SPACED}",
     "units row, one empty": f"r/R,rho,P\n,g/cm3,GPa\n{BODY}",
@@ -119,6 +121,12 @@ def test_a_full_spec_leaves_out_a_pressure_that_it_does_not_name(read):
     assert profile.pressure is None and profile.density[-1] == 9750
 
 
+def test_notes_that_agree_with_si_or_give_a_quantity_are_no_obstacle(read):
+    notes = "# rho in kg/m3, P in Pa, r in km; the 1-bar level, at 0.0004 g/cm3, to 100 bar\n"
+    profile = read(f"{notes}r rho P\n{SPACED}")
+    assert (profile.density[-1], profile.pressure[-1]) == (9.75, 1820)
+
+
 def test_what_export_writes_reads_back(read):
     profile = read("radius [m],density [kg/m3],pressure [Pa]\n2.5e7,0.0,0.0\n1.25e7,3000.5,1e11\n")
     assert (profile.radius.tolist(), profile.density.tolist()) == ([1, 0.5], [0, 3000.5])
@@ -149,6 +157,12 @@ def test_what_export_writes_reads_back(read):
         ),
         (CLEAN.replace("density [g/cm3]", "rho/rho_0"), None, "unknown unit"),
         (CLEAN.replace("density", "log10 density"), "density=2", "logarithms"),
+        (CLEAN.replace("[km]", "[log10 cm]"), None, "logarithms"),
+        (f"# density in g cm^-3\nr rho P\n{SPACED}", None, "line 1: speaks of g cm^-3, but the density"),
+        (f"r rho P\n{SPACED}All units are cgs.\n", None, "line 7: speaks of cgs"),
+        (f"# P in 10^10 dyn/cm2\nr rho[g/cc] P\n{SPACED}", None, "speaks of dyn/cm2, but the pressure"),
+        (f"# - {{name: rho, unit: g / cm3}}\nr rho P\n{SPACED}", None, "speaks of g / cm3"),
+        (f"# GPa at right\n{SPACED}", "radius=1,density=2:g/cm3,pressure=3", "pressure=3:UNIT"),
         (f"r rho P\nkm g/cm3\n{SPACED}", None, "line 2: seems to give units"),
         (CLEAN.replace("3.375", "NaN"), None, "line 5: the density 'NaN' is not a finite number"),
         (CLEAN.replace("3.375", ""), None, "line 5: the density is missing"),

@@ -17,17 +17,18 @@ from esm_mpi.inputs.units import (
 )
 
 SPELLINGS = [
+    (DENSITY, 1000, "gcc|gcm3|cgs|CGS"),
     (DENSITY, 1000, "g/cm3|g/cm^3|g/cm**3|g/cm³|g cm-3|g cm^-3|g cm^{-3}|g·cm⁻³|g.cm-3|gcm-3|g/cc|G/CM3"),
     (
         DENSITY,
         1000,
         r"gm/cc|gr/cm3|g / cm3|g_cm3|g per cm3|10^3 kg/m3|1000 kg/m3|[g/cm3]|g\,cm$^{-3}$|kg/dm3",
     ),
-    (DENSITY, 1, "kg/m3|kg m-3|kgm-3|kgm^-3|k_gm-3|Kg/m3|kg_m3|kg_m-3|kg/m^(3)|kg m−3"),
+    (DENSITY, 1, "kg/m3|kg m-3|kgm-3|kgm^-3|k_gm-3|Kg/m3|kg_m3|kg_m-3|kg/m^(3)|kg m−3|kgm3"),
     (PRESSURE, 1e9, "GPa|gpa|Gpa|GPA|10 kbar|1e10 dyn/cm2|gigapascal"),
     (PRESSURE, 1e11, "Mbar|MBar|megabar|100 GPa"),
     (PRESSURE, 100, "mbar|hPa|millibar"),
-    (PRESSURE, 0.1, "dyn/cm2|dyne/cm^2|dyn cm-2|Ba|erg/cm3"),
+    (PRESSURE, 0.1, "dyn/cm2|dyne/cm^2|dyn cm-2|Ba|erg/cm3|cgs"),
     (PRESSURE, 1e5, "bar|bars|Bar|BAR|Bars"),
     (PRESSURE, 101325, "atm"),
     (TIME, 3600, "h|hr|hrs|hour|hours|Hours"),
@@ -60,6 +61,11 @@ def test_spellings_of_numbers(text):
     assert parse_quantity(text, LENGTH)[0] == 25559500
 
 
+@pytest.mark.parametrize("text", ["17h14m24s", "17 h 14 min 24.0 s", "17h 14.4m"])
+def test_a_period_in_hours_and_minutes(text):
+    assert parse_quantity(text, TIME)[0] == 62064
+
+
 def test_signs_and_fortran_exponents():
     assert parse_quantity("−35.522e−6", PURE)[0] == -35.522e-6
     assert parse_quantity("0.1234-101", PURE)[0] == 0.1234e-101
@@ -75,7 +81,7 @@ def test_signs_and_fortran_exponents():
         ("1 MBAR", PRESSURE, "unknown unit"),
         ("1 degC", PRESSURE, "unit"),
         ("17:14:24", TIME, "not a number"),
-        ("17h 14m", TIME, "unknown unit"),
+        ("17h 74m", TIME, "unknown unit"),
         ("16-17 h", TIME, "not a number"),
         ("17.24 ± 0.01 h", TIME, "sigma"),
         ("9 m**9**9**9", LENGTH, "unknown unit"),

@@ -5,10 +5,13 @@ from itertools import combinations, pairwise
 
 import numpy as np
 import pytest
+from matplotlib.path import Path
 from matplotlib.text import Text
+from scipy.stats import qmc
 
 from esm_mpi.storage import Result, write_result
 from postprocess.figures.style import journal_style
+from postprocess.histograms import outlines
 from postprocess.material import materials
 from postprocess.overlays import read_overlays
 from postprocess.sources import open_sources
@@ -147,6 +150,30 @@ def test_results_of_one_planet_share_the_moments_figure(neptune, tmp_path):
     assert {"other/neptune", f"{neptune.path.parent.name}/neptune"} <= set(texts_of(shared))
     assert [warning[:18] for warning in shared.warnings] == ["other/neptune: low"]
     assert_legible(shared)
+    assert not any(axes.collections for axes in shared.figure.axes)  # no shades to hide another result
+    (curves,) = (table for table in shared.data if table.name == "moments_outlines")
+    assert len({row[:2] for row in curves.rows}) == 4
+
+
+def test_outlines_of_a_narrow_gaussian_are_its_ellipses():
+    shape = np.linalg.cholesky([[1, 0.99], [0.99, 1]]) * [[4e-7], [1e-9]]
+    unit = 9 * qmc.Halton(2, seed=1).random(40_000).T - 4.5
+    weights, points = np.exp(-(unit**2).sum(axis=0) / 2), shape @ unit + [[3.5e-3], [-3.5e-5]]
+    curves = outlines(*points, weights)
+    assert [percent for percent, _ in curves] == [39, 86]
+    for sigma, (percent, curve) in enumerate(curves, 1):
+        curve = np.linalg.solve(shape, (curve - [3.5e-3, -3.5e-5]).T)
+        assert np.hypot(*curve) == pytest.approx(sigma, abs=0.04)
+        inside = Path(curve.T).contains_points(unit.T)
+        assert 100 * np.average(inside, weights=weights) == pytest.approx(percent, abs=0.2)
+
+
+def test_a_model_with_a_wrong_pressure_unit_is_warned_of(neptune, model, capsys):
+    overlays = read_overlays([{"path": model[1], "columns": model[2].replace("Pa", "dyn/cm2")}])
+    plots_of(neptune.path, overlays=overlays)
+    warning = r"model.txt on .*neptune.h5: its pressure rises inward (\S+) times"
+    ratio = re.search(warning, capsys.readouterr().err)[1]
+    assert float(ratio) == pytest.approx(0.1, rel=0.05)
 
 
 @pytest.mark.filterwarnings("error")
