@@ -53,6 +53,10 @@ class Ensemble:
         result = self._source.result
         columns = {quantity.name: (dataset, -1) for dataset, quantity in CENTRAL.items()}
         columns |= {f"J{degree}": ("J", index) for index, degree in enumerate(result.degree)}
+        if name not in columns and not result.has(name):
+            raise InputError(
+                f"{result.path}: has no dataset {name}; besides its datasets there are {', '.join(columns)}"
+            )
         return result.column(*columns[name]) if name in columns else result.read(name)
 
     def percentiles(self, name: str, percents: ArrayLike = weighted.PERCENTS) -> Floats:

@@ -6,6 +6,19 @@ from collections.abc import Iterable
 
 MAX_FILE_NAME_BYTES = 100  # file systems allow 255, and a figure's name and a suffix are added
 
+# pdflatex stops at these letters, which the names of stars and models often hold.
+_SYMBOLS = dict(
+    zip(
+        "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ⊕⊙≈≤≥±×",
+        (
+            *("alpha", "beta", "gamma", "delta", "varepsilon", "zeta", "eta", "theta", "iota", "kappa"),
+            *("lambda", "mu", "nu", "xi", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi"),
+            *("omega", "Gamma", "Delta", "Theta", "Lambda", "Xi", "Pi", "Sigma", "Phi", "Psi", "Omega"),
+            *("oplus", "odot", "approx", "leq", "geq", "pm", "times"),
+        ),
+        strict=True,
+    )
+)
 _LATEX = str.maketrans(
     {
         **{character: "\\" + character for character in "&%$#_{}"},
@@ -17,9 +30,9 @@ _LATEX = str.maketrans(
         "|": r"\textbar{}",
         "[": "{[}",  # at the start of a row, [ and * would be read as options of the \\ before them
         "*": "{*}",
-        "±": r"$\pm$",
         "−": "$-$",
-        "×": r"$\times$",
+        **{symbol: f"$\\{name}$" for symbol, name in _SYMBOLS.items()},
+        **{subscript: f"$_{digit}$" for digit, subscript in enumerate("₀₁₂₃₄₅₆₇₈₉")},
     }
 )
 

@@ -107,9 +107,7 @@ def _results_at(path: Path) -> list[Path]:
         return [path]
     found = find_results(path) if path.is_dir() else []
     if not found:
-        raise InputError(
-            f"no result in {path}/: name one, or make one with `python -m esm_mpi input/neptune.yaml`"
-        )
+        raise InputError(f"no result in {path}/: name one, or make one with `python -m esm_mpi PLANET.yaml`")
     return found
 
 

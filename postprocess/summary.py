@@ -15,6 +15,8 @@ from postprocess.sources import Source
 from postprocess.tables import Column, Rounded, Table
 from postprocess.weighted import PERCENTS, Statistics, describe
 
+NEAR_BOUND = 0.9  # of max_density: a 97.5th percentile of the central density above it is the bound's doing
+
 
 @dataclass(frozen=True)
 class Summary:
@@ -92,15 +94,23 @@ class Summary:
             spec = number_format(statistics, unit.size)
             rows.append((name, unit.text, *(Rounded(number / unit.size, spec) for number in numbers)))
         headings = ["quantity", "unit", "mean", "error", "std", *(f"{percent:g} %" for percent in PERCENTS)]
+        config = self.source.result.config
+        notes = [
+            "The error is the mean's Monte Carlo error. Gravity moments are at the reference radius, "
+            f"{config.planet.reference_radius / 1e3:.10g} km."
+        ]
+        central = self.quantities.get("central_density")
+        if central and central.percentiles[97.5] > NEAR_BOUND * config.profile.max_density:
+            notes.append(
+                f"The central density reaches profile.max_density, {config.profile.max_density:g} kg/m3: "
+                "that bound, and not the data, sets the upper percentiles of the central values."
+            )
         return Table(
             "summary",
             f"{self.source.planet} ({self.source.label}): weighted mean, standard deviation and percentiles",
             [Column(heading) for heading in headings],
             rows,
-            (
-                "The error is the mean's Monte Carlo error. Gravity moments are at the reference radius, "
-                f"{self.source.result.config.planet.reference_radius / 1e3:.10g} km.",
-            ),
+            tuple(notes),
             self.source.warnings,
         )
 

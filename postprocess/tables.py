@@ -11,6 +11,7 @@ from typing import Any, Self
 from postprocess import escape
 
 MISSING = "n/a"  # stands for None and NaN, except in CSV, where the cell is empty
+COLUMN_CHARACTERS = 55  # about what a journal's column holds
 
 
 @dataclass(frozen=True)
@@ -66,13 +67,15 @@ class Table:
         return text.getvalue()
 
     def as_latex(self) -> str:
-        """A table environment that needs no package."""
+        """A table environment that needs no package. A wide one spans a journal's page, in smaller type."""
+        wide = len(self.as_text().split("\n")[3]) > COLUMN_CHARACTERS  # the rule under the headings
+        environment = "table*" if wide else "table"
         headings = [column.latex or escape.latex(column.heading) for column in self.columns]
         alignment = "".join("r" if numeric else "l" for numeric in self._numeric())
         lines = [
-            r"\begin{table}",
+            rf"\begin{{{environment}}}",
             rf"\caption{{{escape.latex(self.title)}}}",
-            r"\centering",
+            r"\centering\footnotesize\setlength{\tabcolsep}{3pt}" if wide else r"\centering",
             rf"\begin{{tabular}}{{{alignment}}}",
             r"\hline\hline",
             " & ".join(headings) + r" \\",
@@ -81,7 +84,7 @@ class Table:
             r"\hline",
             r"\end{tabular}",
             *(rf"\par\smallskip{{\footnotesize {escape.latex(line)}\par}}" for line in self._footer()),
-            r"\end{table}",
+            rf"\end{{{environment}}}",
         ]
         return "\n".join(lines) + "\n"
 

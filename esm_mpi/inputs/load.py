@@ -41,7 +41,7 @@ def _build(tree: Entry, overrides: Sequence[str]) -> Config:
             "is not a planet's input, which has the sections planet: and gravity: "
             "(python -m esm_mpi --example neptune prints one)"
         )
-    for override in overrides:
+    for override in [overrides] if isinstance(overrides, str) else overrides:
         tree = apply_override(tree, override)
     root = Field(tree).section(*SECTIONS)
     for name in ("planet", "gravity"):

@@ -159,3 +159,7 @@ def test_imports_are_light(tmp_path):
         "esm_mpi.inputs.load_config('resolved.yaml'); assert not {'pint', 'numba'} & set(sys.modules)"
     )
     subprocess.run([sys.executable, "-c", script], cwd=tmp_path, check=True)
+
+
+def test_one_override_needs_no_list():
+    assert load_config(URANUS, "profile.levels=64").profile.levels == 64

@@ -67,7 +67,11 @@ def test_an_ensemble_gives_the_stored_runs(neptune):
 
 @pytest.mark.parametrize(
     ("arguments", "message"),
-    [(("densty",), "no dataset densty"), (("J",), "not one number per run"), (("k2", 101), "from 0 to 100")],
+    [
+        (("densty",), "no dataset densty.*central_density"),
+        (("J",), "not one number per run"),
+        (("k2", 101), "from 0 to 100"),
+    ],
 )
 def test_a_bad_request_is_explained(neptune, arguments, message):
     with pytest.raises(esm_mpi.InputError, match=message):

@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -122,3 +123,17 @@ def test_version_and_usage():
     assert command("--version").out == f"esm-mpi {__version__}\n"
     assert command().status == 2
     assert all(command(name, "--help").status == 0 for name in COMMANDS)
+
+
+def test_a_bound_that_cuts_the_central_density_is_pointed_out(tmp_path):
+    for bound, cuts in ((8000, True), (200_000, False)):
+        write_result(tmp_path / "n.h5", *sample("neptune", ("J2",), 300, f"profile.max_density={bound}"))
+        assert ("reaches profile.max_density" in command("summary", tmp_path / "n.h5").out) == cuts
+
+
+def test_a_name_that_the_terminal_cannot_show(tmp_path):
+    write_result(tmp_path / "n.h5", *sample("neptune", ("J2",), 20, "planet.name=Neptüne"))
+    arguments = [sys.executable, "-m", "postprocess", "summary", tmp_path / "n.h5"]
+    assert rb"Nept\xfcne" in subprocess.check_output(
+        arguments, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )

@@ -61,12 +61,18 @@ def test_no_text_becomes_a_formula_in_csv(text):
     not (shutil.which("pdflatex") and shutil.which("pdftotext")), reason="needs LaTeX, poppler"
 )
 def test_latex_compiles_to_the_same_text(tmp_path):
-    document = r"\documentclass{article}\begin{document}" + table_of(AWKWARD).as_latex() + r"\end{document}"
+    tables = table_of(AWKWARD).as_latex() + table_of("π Men c: H₂O, 4 M⊕").as_latex()
+    document = r"\documentclass{article}\begin{document}" + tables + r"\end{document}"
     (tmp_path / "table.tex").write_text(document, encoding="utf-8")
     subprocess.run(["pdflatex", "-halt-on-error", "table"], cwd=tmp_path, check=True, capture_output=True)
     text = subprocess.check_output(["pdftotext", "table.pdf", "-"], cwd=tmp_path, text=True)
-    for piece in ("<b>&amp;", "5% a/b", r"\end{x}", "[x]", "$x"):
+    for piece in ("<b>&amp;", "5% a/b", r"\end{x}", "[x]", "$x", "π", "⊕"):
         assert piece in text
+
+
+def test_only_a_wide_table_spans_the_page():
+    assert table_of("a").as_latex().startswith("\\begin{table}\n")
+    assert table_of(3 * AWKWARD).as_latex().startswith("\\begin{table*}\n")
 
 
 def test_latex_escapes_every_special_character():
