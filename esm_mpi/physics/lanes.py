@@ -3,9 +3,10 @@
 In Python, `array[h, lanes(i)]` is a slice of `WIDTH` numbers. In a kernel it is the same numbers in vector
 registers, with + - * / and running sums as single instructions. A kernel can so take a few spheroids through
 a whole formula at once. Left to its own vectoriser, the compiler needs a pass over memory for each harmonic
-and node, which takes three times as long. Indices are not checked: rows come from `padded_zeros`.
+and node, which takes over twice as long. Indices are not checked: rows come from `padded_zeros`.
 """
 
+import math
 import operator
 from collections.abc import Callable
 from typing import Any
@@ -25,7 +26,7 @@ CACHE_LINE = 64  # bytes
 def padded_zeros(*shape: int) -> Floats:
     """Zeros whose rows are lengthened to whole lanes, and start on cache lines."""
     shape = (*shape[:-1], -(-shape[-1] // WIDTH) * WIDTH)
-    size = int(np.prod(shape))
+    size = math.prod(shape)
     memory = np.zeros(size + CACHE_LINE // 8)
     skip = -memory.ctypes.data % CACHE_LINE // 8
     return memory[skip : skip + size].reshape(shape)

@@ -10,6 +10,7 @@ Inside the solver, the mean radius, the mass and G are 1. Densities are handed t
 `Planet.bulk_density`.
 """
 
+import functools
 from typing import NamedTuple
 
 import numpy as np
@@ -92,11 +93,17 @@ def rigid_body(planet: Planet) -> Body:
     )
 
 
-def make_grid(radii: Floats, truncation: Truncation) -> Grid:
+@functools.cache
+def _quadrature(truncation: Truncation) -> tuple[Floats, Floats, Floats]:
+    """The last three tables of a `Grid`."""
     # The planet is symmetric about its equator, so half of a rule on [-1, 1] has the whole rule's order.
     mu, weight = (half[truncation.nodes :] for half in legendre.leggauss(2 * truncation.nodes))
     polynomials = legendre.legvander(np.append(mu, 0.0), 2 * truncation.harmonics).T[::2]
     at_nodes = np.ascontiguousarray(polynomials[:, :-1])
+    return at_nodes, at_nodes * weight, polynomials[:, -1].copy()
+
+
+def make_grid(radii: Floats, truncation: Truncation) -> Grid:
     powers = padded_zeros(truncation.harmonics + 1, radii.size)  # z^n
     z = np.append(radii, np.full(powers.shape[1] - radii.size, radii[-1]))
     powers[0] = 1
@@ -108,9 +115,7 @@ def make_grid(radii: Floats, truncation: Truncation) -> Grid:
         np.multiply(powers, volume, out=padded_zeros(*powers.shape)),
         np.divide(powers[1], powers, out=padded_zeros(*powers.shape)),
         np.divide(1, volume, out=padded_zeros(z.size)),
-        at_nodes,
-        at_nodes * weight,
-        polynomials[:, -1].copy(),
+        *_quadrature(truncation),
     )
 
 

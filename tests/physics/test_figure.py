@@ -8,9 +8,9 @@ import pytest
 from scipy.optimize import brentq
 
 from esm_mpi import InputError, solve_figure
-from esm_mpi.physics.figure import potential_below_surface
+from esm_mpi.physics.figure import measured, potential_below_surface, solve_steps
 from esm_mpi.physics.planet import G, Period, Planet, WindPolynomial, WindTable, level_radii
-from esm_mpi.physics.spheroids import rigid_body
+from esm_mpi.physics.spheroids import Truncation, rigid_body
 
 # Wisdom & Hubbard (2016): the polytrope of index 1 at this omega^2 R_eq^3 / GM
 POLYTROPE_SPIN = 0.089195487
@@ -36,7 +36,7 @@ def polytrope(levels):
     density = np.sinc(radius).clip(0)
     for _ in range(30):
         density = potential_below_surface(planet, rigid_body(planet), radius, np.diff(density, prepend=0))
-    return solve_figure(planet, radius, density)
+    return planet, radius, density
 
 
 @pytest.mark.parametrize(("hours", "shape_error"), [(24, 1e-9), (12, 1e-6), (8, 1e-4)])
@@ -73,7 +73,7 @@ def test_uniform_density_gives_the_maclaurin_spheroid(hours, shape_error):
 def test_polytrope():
     errors = {}
     for levels in (256, 1024):
-        figure = polytrope(levels)
+        figure = solve_figure(*polytrope(levels))
         errors[levels] = {n: abs(figure.J[n] / moment - 1) for n, moment in POLYTROPE_MOMENTS.items()}
     assert errors[1024][2] < 1e-6
     assert errors[1024][4] < 1e-6
@@ -81,6 +81,18 @@ def test_polytrope():
     assert max(errors[1024].values()) < 1e-4
     assert errors[256][6] / errors[1024][6] > 15  # second order
     assert figure.flattening_ratio == pytest.approx(1.0224766, abs=1e-7)
+
+
+def test_the_quick_settings_that_are_timed_beat_a_fourth_order_series_on_the_polytrope():
+    planet, radius, density = polytrope(1024)
+    body = rigid_body(planet)
+    solved = solve_steps(planet, body, radius, np.diff(density, prepend=0), Truncation(4, 5), 1e-10)
+    values, figure = (
+        measured(body, *solved),
+        solve_figure(planet, radius, density, max_degree=8, tolerance=1e-10),
+    )
+    for n, series_error in {2: 1.6e-5, 4: 2.9e-4, 6: 8.6e-3}.items():  # PyToF's at order 4
+        assert [values[f"J{n}"], figure.J[n]] == pytest.approx(2 * [POLYTROPE_MOMENTS[n]], rel=series_error)
 
 
 def test_polytrope_at_rest():
