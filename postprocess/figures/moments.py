@@ -48,7 +48,7 @@ def moments_figure(results: Sequence[Moments], title: str) -> Plot:
     _marginal(right, results, y, upright=False)
     joint.set(xlabel=axis_label(x), ylabel=axis_label(y))
     top.set_title(wrapped(title, WIDE - 20), loc="left")
-    _legend(figure, results)
+    _legend(figure, results, [x, y])
     caption = _caption(f"{x} and {y}", results)
     return Plot("moments", figure, caption, _data("moments", caption, results, [x, y]))
 
@@ -77,7 +77,7 @@ def corner_figure(results: Sequence[Moments], title: str) -> Plot | None:
             axes.tick_params("x", labelrotation=45)
     figure.align_labels()
     figure.suptitle(wrapped(title, width), x=0.02, ha="left")
-    _legend(figure, results)
+    _legend(figure, results, names)
     caption = _caption(f"Every pair of {', '.join(names)}", results)
     return Plot("moments_corner", figure, caption, _data("moments_corner", caption, results, names))
 
@@ -182,7 +182,7 @@ def _marginal(axes: Axes, results: Sequence[Moments], name: str, upright: bool =
         axes.set(ylim=limits, xlim=(0, None), xticks=[])
 
 
-def _legend(figure: Figure, results: Sequence[Moments]) -> None:
+def _legend(figure: Figure, results: Sequence[Moments], names: Sequence[str]) -> None:
     entries: list[tuple[Patch | Line2D, str]] = [(Patch(color=COLOURS[0], alpha=0.8, linewidth=0), "Sampled")]
     if len(results) > 1:
         entries = [
@@ -190,9 +190,11 @@ def _legend(figure: Figure, results: Sequence[Moments]) -> None:
             for result, look in zip(results, _styles(results), strict=True)
         ]
     distinct = list(dict.fromkeys(result.observations for result in results))
-    for style, observations in enumerate(distinct):
-        owners = ", ".join(result.label for result in results if result.observations == observations)
-        label = "Observed: 1, 2, 3 σ" if len(distinct) == 1 else f"Observed: {owners}"
+    panels = [*combinations(names, 1), *combinations(names, 2)]
+    drawn = sorted({style for panel in panels for style, _, _ in _observed(results, *panel)})
+    for style in drawn:
+        owners = ", ".join(result.label for result in results if result.observations == distinct[style])
+        label = "Observed: 1, 2, 3 σ" if len(drawn) == 1 else f"Observed: {owners}"
         entries.append((Line2D([], [], **_line(style)), label))
     legend_below(figure, entries)
 

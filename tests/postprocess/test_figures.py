@@ -149,6 +149,7 @@ def test_results_of_one_planet_share_the_moments_figure(neptune, tmp_path):
     shared = plots["neptune_moments"]
     assert {"other/neptune", f"{neptune.path.parent.name}/neptune"} <= set(texts_of(shared))
     assert [warning[:18] for warning in shared.warnings] == ["other/neptune: low"]
+    assert [text for text in texts_of(shared) if "Observed" in text] == ["Observed: 1, 2, 3 σ"]
     assert_legible(shared)
     assert not any(axes.collections for axes in shared.figure.axes)  # no shades to hide another result
     (curves,) = (table for table in shared.data if table.name == "moments_outlines")
