@@ -58,7 +58,7 @@ def test_fewer_runs_finish_a_stopped_campaign_and_keep_the_rest(stopped, referen
 def test_a_changed_input_is_refused_by_the_command(stopped):
     before = snapshot(stopped.parent)
     job = neptune(stopped, "--seed", 7, ranks=2).ends(2)
-    assert job.stderr.count("\n") == 1 and "sampling.seed was 1 and is now 7" in job.stderr
+    assert job.stderr.count("esm_mpi: ") == 1 and "sampling.seed was 1 and is now 7" in job.stderr
     assert snapshot(stopped.parent) == before
 
 

@@ -3,6 +3,7 @@
 import os
 import random
 import signal
+import subprocess
 import time
 
 import numpy as np
@@ -20,6 +21,12 @@ from tests.campaign.jobs import PATIENCE, RUNS, assert_same_runs, datasets, fini
     [(signal.SIGTERM, None), (signal.SIGINT, None), (signal.SIGUSR1, None), (signal.SIGTERM, 1)],
 )
 def test_a_signal_to_the_launcher_or_one_rank_saves_unfinished_batches(output, reference, number, rank):
+    if (
+        number != signal.SIGUSR1
+        and rank is None
+        and b"HYDRA" not in subprocess.check_output(["mpirun", "--version"])
+    ):
+        rank = 0  # Open MPI's launcher would kill the ranks, and exit with a status of its own
     job = neptune(output, ranks=2, faults=["slow=0.05"])
     job.until_all("sampling", 2)
     os.kill(job.process.pid if rank is None else job.pid(rank), number)
