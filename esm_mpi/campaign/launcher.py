@@ -2,6 +2,7 @@
 
 import os
 import sys
+import time
 from dataclasses import dataclass
 from typing import Any, NoReturn
 
@@ -70,6 +71,8 @@ def start_mpi() -> Any:
 
 def abort(status: int) -> NoReturn:
     """End all ranks now. On any communicator but the world, MPICH 4 would end this rank alone."""
+    sys.stderr.flush()
+    time.sleep(0.5)  # on an abort, the launcher drops the output that it has not yet passed on
     _load_library().COMM_WORLD.Abort(status)
     os._exit(status)  # the call may return before the launcher has acted
 
