@@ -42,14 +42,33 @@ class IdleRunner:
         return self._path
 
 
-def scheduling_seconds(crew: Crew, plan: Plan) -> float:
-    """Rank 0's processor time for a batch: an order, two reports, progress and the polls between them."""
+class TimedScheduler(scheduler.Scheduler):
+    """Times the polls that found a report. A saturated rank 0 has no others, and never sleeps."""
+
+    seconds = 0.0
+    reports = 0
+
+    def _attend(self) -> bool:
+        reports, started = self.reports, time.process_time()
+        halting = super()._attend()
+        if self.reports > reports:
+            self.seconds += time.process_time() - started
+        return halting
+
+    def _hear(self, rank: int, report: Any) -> None:
+        self.reports += 1
+        super()._hear(rank, report)
+
+
+def scheduling_seconds(crew: Crew, plan: Plan) -> tuple[float, float]:
+    """Rank 0's processor time for a batch (an order, two reports, progress), without and with its waiting."""
     scheduler.MAX_RANKS_WITH_RANK_0_SAMPLING = 1
     one_run_a_batch = replace(plan, seconds_per_run=batches.SHARD_SECONDS)
     started = time.process_time()
     with Progress(BATCHES, "scheduling", "batches") as progress:
-        shards = scheduler.Scheduler(crew, one_run_a_batch, [range(BATCHES)], progress.advance).run()
-    return (time.process_time() - started) / len(shards)
+        timed = TimedScheduler(crew, one_run_a_batch, [range(BATCHES)], progress.advance)
+        count = len(timed.run())
+    return timed.seconds / count, (time.process_time() - started) / count
 
 
 def listing_seconds(plan: Plan) -> float:
@@ -66,12 +85,13 @@ def lead(crew: Crew, folder: Path) -> bool:
     config = load_config(ROOT / "input/neptune.yaml")
     pilot = run_pilot(config)
     plan = Plan(config, new_record(config, pilot.steer), folder, pilot.seconds_per_run)
-    scheduling, listing = scheduling_seconds(crew, plan), listing_seconds(plan)
+    (scheduling, with_waiting), listing = scheduling_seconds(crew, plan), listing_seconds(plan)
     full = batches.runs_per_shard(config) * pilot.seconds_per_run
     print(f"Measured on {crew.size} ranks, for each of {BATCHES:,} batches:")
     print(
-        f"  scheduling {scheduling * 1e6:.0f} us, and {listing * 1e6:.0f} us to read the shard's header later"
+        f"  scheduling {scheduling * 1e6:.0f} us, or {with_waiting * 1e6:.0f} us with its naps and empty polls"
     )
+    print(f"  {listing * 1e6:.0f} us to read the shard's header, once sampling has ended")
     print(f"  a full batch of Neptune lasts {full:.2f} s")
 
     def saturation(batch_seconds: float) -> float:
