@@ -88,9 +88,7 @@ def lead(crew: Crew, folder: Path) -> bool:
     (scheduling, with_waiting), listing = scheduling_seconds(crew, plan), listing_seconds(plan)
     full = batches.runs_per_shard(config) * pilot.seconds_per_run
     print(f"Measured on {crew.size} ranks, for each of {BATCHES:,} batches:")
-    print(
-        f"  scheduling {scheduling * 1e6:.0f} us, or {with_waiting * 1e6:.0f} us with its naps and empty polls"
-    )
+    print(f"  scheduling {scheduling * 1e6:.0f} us, or {with_waiting * 1e6:.0f} us with its waiting")
     print(f"  {listing * 1e6:.0f} us to read the shard's header, once sampling has ended")
     print(f"  a full batch of Neptune lasts {full:.2f} s")
 
@@ -98,10 +96,12 @@ def lead(crew: Crew, folder: Path) -> bool:
         # A sign of life is charged as a whole batch's scheduling, which overstates it.
         return 1 / (scheduling / batch_seconds + scheduling / worker.REPORT_SECONDS)
 
-    shortest = batches.SHORTEST_BATCH_SECONDS
+    shortest = min(full, batches.shortest_batch_seconds(TARGET_RANKS))
     print("Extrapolated, with no network between the ranks: rank 0 saturates at")
     print(f"  {saturation(full):,.0f} ranks on full batches")
-    print(f"  {saturation(shortest):,.0f} ranks on the {shortest} s batches that end a campaign")
+    print(
+        f"  {saturation(shortest):,.0f} ranks on the {shortest:.1f} s batches that end a job of {TARGET_RANKS:,}"
+    )
     print(f"  (target: {TARGET_RANKS:,} for both)")
     return saturation(shortest) >= TARGET_RANKS
 

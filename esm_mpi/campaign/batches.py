@@ -17,6 +17,7 @@ from esm_mpi.storage.shard import write_shard
 SHARD_BYTES = 64_000_000
 SHARD_SECONDS = 60.0  # the most work that a killed rank loses
 SHORTEST_BATCH_SECONDS = 0.2
+MAX_BATCHES_PER_SECOND = 1000  # from all ranks together, as batches shrink; rank 0 must keep up
 STEP_SECONDS = 0.03  # between two looks at signals and messages
 
 
@@ -28,6 +29,10 @@ def runs_per_shard(config: Config) -> int:
     return max(1, SHARD_BYTES // bytes_per_run(config))
 
 
+def shortest_batch_seconds(ranks: int) -> float:
+    return max(SHORTEST_BATCH_SECONDS, ranks / MAX_BATCHES_PER_SECOND)
+
+
 class Backlog:
     """The runs not yet handed out. Batches shrink towards the end, so that all ranks finish together."""
 
@@ -36,7 +41,9 @@ class Backlog:
         self._ranks = ranks
         self.runs = sum(map(len, self._ranges))
         self._largest = min(runs_per_shard(plan.config), math.ceil(SHARD_SECONDS / plan.seconds_per_run))
-        self._smallest = math.ceil(min(SHORTEST_BATCH_SECONDS / plan.seconds_per_run, self.runs / ranks))
+        self._smallest = math.ceil(
+            min(shortest_batch_seconds(ranks) / plan.seconds_per_run, self.runs / ranks)
+        )
 
     def take(self) -> range:
         size = min(max(self.runs // (2 * self._ranks), self._smallest), self._largest)
