@@ -100,7 +100,7 @@ def lead(crew: Crew, folder: Path) -> bool:
     print("Extrapolated, with no network between the ranks: rank 0 saturates at")
     print(f"  {saturation(full):,.0f} ranks on full batches")
     print(
-        f"  {saturation(shortest):,.0f} ranks on the {shortest:.1f} s batches that end a job of {TARGET_RANKS:,}"
+        f"  {saturation(shortest):,.0f} ranks on the {shortest:.1f} s last batches of {TARGET_RANKS:,} ranks"
     )
     print(f"  (target: {TARGET_RANKS:,} for both)")
     return saturation(shortest) >= TARGET_RANKS
