@@ -57,6 +57,7 @@ def total(a: Floats) -> float:
 
 @reduction
 def dot(a: Floats, b: Floats) -> float:
+    """Over the length of `a`; `b` may be longer."""
     result = 0.0
     for i in range(a.size):
         result += a[i] * b[i]
@@ -79,6 +80,7 @@ def fill(target: Floats, value: float) -> None:
 
 @kernel
 def copy(target: Floats, source: Floats) -> None:
+    """Fill `target` from the start of `source`, which may be longer."""
     for i in range(target.size):
         target[i] = source[i]
 

@@ -1,5 +1,6 @@
 """The figure of one density profile: the Python face of the solver."""
 
+import contextlib
 import math
 from dataclasses import dataclass
 
@@ -25,7 +26,7 @@ from esm_mpi.physics.spheroids import (
 )
 from esm_mpi.physics.winds import wind_potential
 
-WIND_TRUNCATION = Truncation(12, 192)  # resolves jets a few degrees wide
+WIND_NODES = 192  # resolves jets a few degrees wide
 
 
 @dataclass(frozen=True)
@@ -80,11 +81,15 @@ def solve_figure(
         raise InputError(f"the spin is too near break-up: omega^2 R^3 / GM = {spin:.3g}, over {MAX_ROTATION}")
 
     steps = np.diff(densities, prepend=0.0) / planet.bulk_density
-    # The first harmonic left out changes the moments by about (spin / 2)^harmonics.
-    harmonics = max(max_degree // 2 + 1, math.ceil(math.log(1e-9) / math.log(max(spin / 2, 1e-9))))
-    truncation = WIND_TRUNCATION if planet.winds else Truncation(harmonics, harmonics + 2)
     body = make_body(planet, levels, steps)
-    grid, state = solve_steps(planet, body, levels, steps, truncation, tolerance)
+    if planet.winds:
+        grid, state = solve_finest(planet, body, levels, steps, tolerance)
+    else:
+        # The first harmonic left out changes the moments by about (spin / 2)^harmonics.
+        harmonics = max(max_degree // 2 + 1, math.ceil(math.log(1e-9) / math.log(max(spin / 2, 1e-9))))
+        grid, state = solve_steps(
+            planet, body, levels, steps, Truncation(harmonics, harmonics + 2), tolerance
+        )
 
     values = measured(body, grid, state)
     potential, pressure = np.empty(levels.size + 1), np.empty(levels.size)
@@ -124,6 +129,21 @@ def solve_steps(
     if not solve(body, grid, state, tolerance, False):
         raise InputError("no figure of equilibrium was found: the spin or the winds are too fast for it")
     return grid, state
+
+
+def solve_finest(
+    planet: Planet, body: Body, levels: Floats, steps: Floats, tolerance: float
+) -> tuple[Grid, State]:
+    """Solve with the most harmonics that converge. On a very flat body, the highest do not."""
+
+    def attempt(harmonics: int) -> tuple[Grid, State]:
+        truncation = Truncation(harmonics, WIND_NODES if planet.winds else harmonics + 2)
+        return solve_steps(planet, body, levels, steps, truncation, tolerance)
+
+    for harmonics in range(24 if planet.winds else 16, 10, -2):
+        with contextlib.suppress(InputError):
+            return attempt(harmonics)
+    return attempt(10)
 
 
 def potential_below_surface(planet: Planet, body: Body, levels: Floats, steps: Floats) -> Floats:

@@ -20,7 +20,6 @@ from esm_mpi.arrays import Floats
 from esm_mpi.physics.lanes import padded_zeros
 from esm_mpi.physics.planet import Planet
 
-MAX_HARMONICS = 16
 MIN_RADIUS = 1e-5  # keeps z^(2 - n) finite; what lies inside it has no weight in any result
 
 

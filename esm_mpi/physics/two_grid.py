@@ -14,6 +14,7 @@ from esm_mpi.compiled import fill, kernel, reduction
 from esm_mpi.physics.spheroids import Body, Grid, State, Truncation, make_grid, make_state
 
 COARSE_SPHEROIDS = 32
+COARSE_SPHEROIDS_WITH_WINDS = 96  # jets give the shapes finer structure
 
 
 class Transfer(NamedTuple):
@@ -38,7 +39,7 @@ def make_two_grids(
     body: Body, radii: Floats, fixed: Floats, truncation: Truncation, coarse_truncation: Truncation
 ) -> TwoGrids:
     """Grids for spheroids at `radii`, with the `fixed` parts of their steps in place."""
-    transfer = _make_transfer(radii)
+    transfer = _make_transfer(radii, COARSE_SPHEROIDS_WITH_WINDS if body.wind.size else COARSE_SPHEROIDS)
     grid, coarse_grid = make_grid(radii, truncation), make_grid(radii[transfer.kept[:-1]], coarse_truncation)
     grids = TwoGrids(body, grid, make_state(grid), coarse_grid, make_state(coarse_grid), transfer)
     grids.state.fixed[:] = fixed
@@ -46,8 +47,8 @@ def make_two_grids(
     return grids
 
 
-def _make_transfer(radii: Floats) -> Transfer:
-    kept = np.unique(np.linspace(0, radii.size - 1, COARSE_SPHEROIDS).round().astype(np.int64))
+def _make_transfer(radii: Floats, count: int) -> Transfer:
+    kept = np.unique(np.linspace(0, radii.size - 1, count).round().astype(np.int64))
     index = np.arange(radii.size)
     gap = np.searchsorted(kept, index, side="right") - 1
     next_gap = np.minimum(gap + 1, kept.size - 1)

@@ -1,41 +1,58 @@
 """How finely to solve the figure, chosen from the spin and the data's precision."""
 
+import contextlib
+
 import numpy as np
 
 from esm_mpi.arrays import Floats
 from esm_mpi.config import Config
-from esm_mpi.physics.figure import WIND_TRUNCATION, measured, solve_steps
-from esm_mpi.physics.spheroids import MAX_HARMONICS, Body, Truncation
+from esm_mpi.errors import InputError
+from esm_mpi.physics.figure import measured, solve_finest, solve_steps
+from esm_mpi.physics.spheroids import Body, Truncation
 
 SIGMA_FRACTION = 0.003  # of an observed quantity's error
 RELATIVE_ERROR = {"J2": 1e-6, "J4": 1e-5, "flattening_ratio": 2e-7}  # the last keeps the mass to 1e-6
 HIGHER_MOMENTS_ERROR = 1e-3
+MAX_DOUBT = 0.2  # of an observed quantity's error, where the expansion converges slowly
 ROUNDING = 1e-14
+TOLERANCE = 1e-12
 
 
 def choose_truncation(config: Config, body: Body, nominal: tuple[Floats, Floats]) -> Truncation:
-    """The cheapest truncation that gives the nominal profile's moments as a far finer one does."""
-    allowed = _allowed_errors(config)
-
-    def values(truncation: Truncation) -> dict[str, float]:
-        return measured(body, *solve_steps(config.planet, body, *nominal, truncation, 1e-13))
-
-    windy = config.planet.winds is not None
-    finest = Truncation(MAX_HARMONICS, WIND_TRUNCATION.nodes if windy else MAX_HARMONICS + 2)
-    truth = values(finest)
+    """The cheapest truncation that gives the nominal profile's moments as the finest does."""
+    planet, allowed = config.planet, _allowed_errors(config)
+    grid, state = solve_finest(planet, body, *nominal, TOLERANCE)
+    finest, truth = Truncation(grid.equator.size - 1, grid.legendre.shape[1]), measured(body, grid, state)
     for name in ("flattening_ratio", *(f"J{degree}" for degree in config.degrees)):
         relative = RELATIVE_ERROR.get(name, HIGHER_MOMENTS_ERROR)
         allowed[name] = max(min(allowed.get(name, np.inf), relative * abs(truth[name])), ROUNDING)
 
+    def errors(truncation: Truncation) -> dict[str, float]:
+        found = measured(body, *solve_steps(planet, body, *nominal, truncation, TOLERANCE))
+        return {name: abs(found[name] - truth[name]) for name in allowed}
+
     candidates = [
-        Truncation(harmonics, harmonics + extra)
-        for harmonics in range(len(config.degrees), MAX_HARMONICS)
-        for extra in ((2, 8, 24, 56, 120, finest.nodes - harmonics) if windy else (1, 2))
+        Truncation(harmonics, nodes)
+        for harmonics in range(len(config.degrees), finest.harmonics - 1)
+        for nodes in (
+            (harmonics + 2, 32, 64, finest.nodes) if planet.winds else (harmonics + 1, harmonics + 2)
+        )
     ]
     for candidate in sorted(candidates, key=lambda truncation: truncation.harmonics * truncation.nodes):
-        found = values(candidate)
-        if all(abs(found[name] - truth[name]) <= error for name, error in allowed.items()):
-            return candidate
+        with contextlib.suppress(InputError):  # too few nodes for the winds
+            if all(error <= allowed[name] for name, error in errors(candidate).items()):
+                return candidate
+
+    # Nothing confirms the finest to that accuracy. Its last two harmonics tell how far off it may be.
+    doubts = errors(finest._replace(harmonics=finest.harmonics - 2))
+    for name, sigma in _conditional_sigmas(config).items():
+        if doubts[name] > MAX_DOUBT * sigma:
+            cause = "winds: the jets are too sharp" if planet.winds else "planet: the spin is too fast"
+            raise InputError(
+                f"{cause} for {name} to be computed to its error: it is uncertain by {doubts[name]:.1e}. "
+                f"Give it a sigma of at least {doubts[name] / MAX_DOUBT:.1e}"
+                + (", or smooth the winds" if planet.winds else "")
+            )
     return finest
 
 
@@ -49,8 +66,11 @@ def shape_tolerance(config: Config) -> float:
     return max(error / spin, 10 * ROUNDING)
 
 
+def _conditional_sigmas(config: Config) -> dict[str, float]:
+    """Each observed quantity's error when the others are held fixed."""
+    sigmas = np.diag(np.linalg.inv(config.observations.covariance)) ** -0.5
+    return dict(zip(config.observations.names, sigmas, strict=True))
+
+
 def _allowed_errors(config: Config) -> dict[str, float]:
-    """For each observed quantity, a small part of its error when the others are held fixed."""
-    observations = config.observations
-    conditional_sigma = np.diag(np.linalg.inv(observations.covariance)) ** -0.5
-    return dict(zip(observations.names, SIGMA_FRACTION * conditional_sigma, strict=True))
+    return {name: SIGMA_FRACTION * sigma for name, sigma in _conditional_sigmas(config).items()}

@@ -36,6 +36,7 @@ from esm_mpi.sampling.tilt import Tilt, begin, log_density, log_gaussian, make_t
 TARGET_DISTANCE = 0.01  # in sigma: how near the stored profile comes to its target
 MAX_CORRECTIONS = 12
 FINEST_TOLERANCE = 1e-14
+LOG_PRIOR_RATIO, LOG_GAUSSIAN, DETERMINANT = range(3)  # the terms of a weight that the kernel gives
 TOO_DENSE = int(Status.MAX_DENSITY_EXCEEDED)
 
 
@@ -56,11 +57,10 @@ class Newton:
         targets = np.ascontiguousarray(self.likelihood.draw(starts.normals)[:, : self.size])
         terms = np.full((len(targets), 3), np.nan)
         _run_all(self.model, self.tilt, self.steering, starts, targets, records, terms)
-        prior_ratio, gaussian, determinant = terms.T
         return {
-            "prior ratio": prior_ratio,
-            "gaussian": gaussian,
-            "jacobian": -np.log(determinant),
+            "prior ratio": terms[:, LOG_PRIOR_RATIO],
+            "gaussian": terms[:, LOG_GAUSSIAN],
+            "jacobian": -np.log(terms[:, DETERMINANT]),
             "likelihood": self.likelihood.log_conditional(records.values, given=self.size),
         }
 
@@ -112,26 +112,29 @@ def _meet_target(
     keeps to values that profiles can have. Unless it fails numerically, the last profile tried is left solved
     on the full grid.
     """
-    full = steering.vectors[4]
+    full = steering.full_values
     copy(steering.target, target)
-    for stage in range(first_size, target.size + MAX_CORRECTIONS):
-        polish = stage > target.size
-        if polish:
-            tolerance = min(tolerance, model.tolerance)
-        status = descend(model, tilt, steering, min(stage, target.size), tolerance, polish)
+    size, corrections = first_size, 0
+    while corrections < MAX_CORRECTIONS:
+        polish = corrections > 0
+        status = descend(
+            model, tilt, steering, size, min(tolerance, model.tolerance) if polish else tolerance, polish
+        )
         if status == NUMERICAL_FAILURE:
             break
-        if status == SUCCESS and stage < target.size:
+        if status == SUCCESS and size < target.size:
+            size += 1
             continue
         # At first, one sweep measures the coarse grid's error well enough.
         full_tolerance = model.tolerance if polish or status == OUT_OF_REACH else ONE_SWEEP
-        if not solve_full(model, full_tolerance, status == SUCCESS and stage == target.size + 1):
+        if not solve_full(model, full_tolerance, status == SUCCESS and corrections == 1):
             break
         for a in range(full.size):
             full[a] = model.values[steering.indices[a]]
             steering.target[a] = target[a] - (full[a] - steering.values[a])
         if status == OUT_OF_REACH or (polish and distance(steering, full, target) < TARGET_DISTANCE):
             return status
+        corrections += 1
     return NUMERICAL_FAILURE
 
 
@@ -139,8 +142,7 @@ def _meet_target(
 def _weigh(model: Model, tilt: Tilt, steering: Steering, tolerance: float, terms: Floats) -> None:
     """Set `terms` to ln p(lambda*) / p(0), ln r(0) and |det Jacobian|."""
     if differentiate(model, tilt, steering, steering.target.size, True, tolerance):
-        scratch = steering.vectors[3]
-        terms[2] = newton_step(steering, scratch)
-        fill(scratch, 0.0)
-        terms[0] = log_density(tilt, steering.coefficients) - log_density(tilt, scratch)
-        terms[1] = log_gaussian(tilt)
+        terms[DETERMINANT] = newton_step(steering, steering.step)
+        terms[LOG_GAUSSIAN] = log_gaussian(tilt)
+        terms[LOG_PRIOR_RATIO] = log_density(tilt, steering.coefficients)
+        terms[LOG_PRIOR_RATIO] -= log_density(tilt, steering.coefficients[:0])  # no tilt

@@ -35,8 +35,10 @@ class Steering(NamedTuple):
     coefficients: Floats  # lambda
     values: Floats  # the steered quantities there
     jacobian: Floats  # d value / d lambda
-    system: Floats
-    vectors: Floats
+    system: Floats  # the equations of a step
+    step: Floats
+    full_values: Floats  # the steered quantities on the full grid
+    differencing: Floats  # three rows of room for `differentiate`
     offset: Integers  # of this run's start
     steps: Integers  # taken in this run
 
@@ -52,7 +54,9 @@ def make_steering(indices: list[int], covariance: Floats) -> Steering:
         values=np.zeros(size),
         jacobian=np.zeros((size, size)),
         system=np.zeros((size, size + 1)),
-        vectors=np.zeros((5, size)),
+        step=np.zeros(size),
+        full_values=np.zeros(size),
+        differencing=np.zeros((3, size)),
         offset=np.zeros(1, dtype=np.int64),
         steps=np.zeros(1, dtype=np.int64),
     )
@@ -76,7 +80,7 @@ def differentiate(
     model: Model, tilt: Tilt, steering: Steering, size: int, central: bool, tolerance: float
 ) -> bool:
     """Set `size` columns of the Jacobian, from whole solves: at fixed mass, with the figure's response."""
-    shifted, above, below = steering.vectors[0], steering.vectors[1], steering.vectors[2]
+    shifted, above, below = steering.differencing[0], steering.differencing[1], steering.differencing[2]
     delta = CENTRAL_DIFFERENCE if central else FORWARD_DIFFERENCE
     solved = True
     for a in range(size):
@@ -127,7 +131,7 @@ def descend(model: Model, tilt: Tilt, steering: Steering, size: int, tolerance: 
     All is on the coarse grid. A descent stops about as near the target as that grid is to the full one.
     One that is to `polish` goes all the way, and starts with the Jacobian that the last one left.
     """
-    step = steering.vectors[3, :size]
+    step = steering.step[:size]
     limit, previous, stale = FIRST_STEP, math.inf, not polish
     for _ in range(MAX_STEPS):
         if polish and distance(steering, steering.values, steering.target) < COARSE_DISTANCE:

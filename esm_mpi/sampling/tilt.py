@@ -27,8 +27,8 @@ class Tilt(NamedTuple):
     shares: Floats  # the tilted ones: a view of the leaves of sums[0]
     sums: Floats  # trees of the shares, and of the shares times each phi_a
     scratch: Floats  # one more tree
-    system: Floats
-    vectors: Floats
+    system: Floats  # the equations of a step towards the maximum of p
+    search: Floats  # four rows of room for that search
 
 
 def make_tilt(tree: Tree, size: int) -> Tilt:
@@ -46,7 +46,7 @@ def make_tilt(tree: Tree, size: int) -> Tilt:
         sums=sums,
         scratch=np.zeros(2 * tree.leaves),
         system=np.zeros((size, size + 1)),
-        vectors=np.zeros((4, size)),
+        search=np.zeros((4, size)),
     )
 
 
@@ -164,7 +164,7 @@ def _differentiate(tilt: Tilt, gradient: Floats) -> None:
 def log_gaussian(tilt: Tilt) -> float:
     """ln r(0), r being the normalised Gaussian fitted to p at its maximum; NaN on failure."""
     size = tilt.basis.shape[0]
-    mode, step, trial, gradient = tilt.vectors[0], tilt.vectors[1], tilt.vectors[2], tilt.vectors[3]
+    mode, step, trial, gradient = tilt.search[0], tilt.search[1], tilt.search[2], tilt.search[3]
     fill(mode, 0.0)
     highest = log_density(tilt, mode)
     for _ in range(MAX_MODE_STEPS):

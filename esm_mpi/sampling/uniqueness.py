@@ -43,5 +43,5 @@ def ambiguity(config: Config, steer: tuple[str, ...], runs: int = 256) -> float:
 
 
 def ends_are_unique(config: Config, steer: tuple[str, ...]) -> bool:
-    """One quantity alone is monotonic in its tilt, and needs no trial."""
-    return len(steer) < 2 or ambiguity(config, steer) <= MAX_AMBIGUITY
+    """Without winds, J2 is monotonic in its tilt, and needs no trial."""
+    return (steer == ("J2",) and not config.planet.winds) or ambiguity(config, steer) <= MAX_AMBIGUITY

@@ -4,10 +4,12 @@ import numpy as np
 from numba import njit
 from scipy.stats import multivariate_normal
 
+from esm_mpi.physics.figure import make_body
 from esm_mpi.physics.observables import INDEX, measure
 from esm_mpi.physics.planet import level_radii
 from esm_mpi.physics.solver import reset, solve
-from esm_mpi.physics.spheroids import Truncation, make_grid, make_state, rigid_body, spheroid_radii
+from esm_mpi.physics.spheroids import Truncation, make_grid, make_state, spheroid_radii
+from esm_mpi.sampling.space import nominal_profile
 
 
 def _midpoints(random, draws, cells):
@@ -57,11 +59,18 @@ def brute_force(config, draws, seed=0):
         periods = random.normal(period.value, period.sigma, draws)
 
     radii = spheroid_radii(level_radii(settings.levels))
-    grid = make_grid(radii, Truncation(3, 5))
+    grid = make_grid(radii, Truncation(3, 8 if planet.winds else 5))
     state = make_state(grid)
     state.fixed[1:] = settings.min_increment / planet.bulk_density
     values = np.empty((draws, len(INDEX)))
-    _solve_all(rigid_body(planet), grid, state, shares, planet.rotation_parameter(periods), values)
+    _solve_all(
+        make_body(planet, *nominal_profile(config)),
+        grid,
+        state,
+        shares,
+        planet.rotation_parameter(periods),
+        values,
+    )
     quantities = dict(zip(INDEX, values.T, strict=True))
 
     mean_density = planet.mass / (4 / 3 * np.pi * quantities["mean_radius"] ** 3)

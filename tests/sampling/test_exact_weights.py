@@ -34,6 +34,7 @@ CASES = {
     "dirichlet, two moments": (uranus("profile.prior=dirichlet", "profile.concentration=0.3"), ("J2", "J4")),
     "Gaussian period": (uranus(period=Period(62064.0, sigma=4000.0)), ("J2", "J4")),
     "uniform period": (uranus(period=Period(60000.0, bounds=(50000.0, 70000.0))), ("J2",)),
+    "winds": (uranus("winds.polynomial=[100 m/s, -130 m/s]"), ("J2", "J4")),
     "observed inertia": (uranus(**INERTIA), ("J2", "J4")),
     "steered inertia": (uranus(**INERTIA), ("nmoi_equatorial_radius",)),
 }
@@ -97,3 +98,21 @@ def test_no_factor_of_the_weight_can_be_dropped(case, factor):
     whole = sampler.method.log_factors
     sampler.method.log_factors = lambda *arguments: whole(*arguments) | {factor: 0.0}
     assert max(deviations(config, sampler.run(0, RUNS // 3))) > LIMIT
+
+
+def test_two_and_three_steered_moments_give_one_posterior():
+    """Brute force cannot reach errors this small."""
+    config = shipped("jupiter", "profile.levels=64")
+    two, three = (
+        Sampler(config, ("J2", "J4", "J6")[:size]).run(size * RUNS, (size + 1) * RUNS) for size in (2, 3)
+    )
+    errors = [runs["weight"].std() / np.sqrt(RUNS) for runs in (two, three)]
+    assert max(errors) < 0.05 * three["weight"].mean()
+    assert abs(two["weight"].mean() - three["weight"].mean()) < LIMIT * np.hypot(*errors)
+    columns = [statistics(runs["density"], runs["J"][:, 2]) for runs in (two, three)]
+    thresholds = percentile(columns[1], three["weight"], [16, 50, 84])
+    first, second = (
+        share_below(columns[0], two["weight"], thresholds),
+        share_below(columns[1], three["weight"], thresholds),
+    )
+    assert np.max(np.abs(first[0] - second[0]) / np.sqrt(first[1] + second[1])) < LIMIT

@@ -2,9 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
-from esm_mpi import InputError
+from esm_mpi import InputError, solve_figure
+from esm_mpi.physics.planet import Period, WindTable, level_radii
 from esm_mpi.sampling.pilot import run_pilot
 from tests.sampling.common import observing, shipped
 
@@ -71,3 +73,37 @@ def test_a_choice_whose_weights_would_be_biased_is_refused():
     with pytest.raises(InputError, match="weights would not be exact"):
         run_pilot(steering(config, *config.observations.names))
     assert run_pilot(config).steer == ("J2", "J4")
+
+
+def test_one_steered_quantity_is_checked_too():
+    """Under these winds J4 passes through an extremum as the profile is tilted."""
+    windy = shipped("neptune", FEW, "winds.polynomial=[315 m/s, -455 m/s]")
+    config = observing(windy, J2=(4635e-6, 463e-6), J4=(-0.68e-6, 0.5e-6))
+    with pytest.raises(InputError, match="weights would not be exact"):
+        run_pilot(steering(config, "J4"))
+
+
+@pytest.mark.parametrize(
+    "rare", ["profile.max_density=4000", "planet.rotation_period={min: 10 h, max: 1000 h}"]
+)
+def test_data_that_few_runs_fit_are_not_refused_by_bad_luck(rare):
+    for seed in range(1, 11):
+        assert (
+            run_pilot(shipped("uranus", "profile.levels=32", rare, f"sampling.seed={seed}")).ess_per_run > 0
+        )
+
+
+def test_a_nearly_uniform_body_near_the_limit_of_spin_is_sampled():
+    planet = replace(URANUS.planet, rotation_period=Period(URANUS.planet.rotation_period.value * 0.36))
+    radius = level_radii(128)
+    figure = solve_figure(planet, radius, 1 - radius**30)
+    assert run_pilot(observing(replace(URANUS, planet=planet), J2=(figure.J[2], 1e-3))).ess_per_run > 0
+
+
+def test_jets_too_sharp_for_the_errors_are_refused():
+    latitude = np.radians(np.linspace(-90, 90, 721))
+    jets = WindTable(tuple(latitude), tuple(100 * np.cos(latitude) * np.cos(30 * latitude)))
+    jupiter = shipped("jupiter", FEW)
+    config = replace(jupiter, planet=replace(jupiter.planet, winds=jets))
+    with pytest.raises(InputError, match="winds: the jets are too sharp for J2"):
+        run_pilot(observing(config, J2=(14696.572e-6, 0.014e-6)))

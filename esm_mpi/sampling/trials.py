@@ -1,0 +1,110 @@
+"""Trial runs, and what they say of data that none of them fits.
+
+Their random numbers are a stream of their own, so they depend on the input and the seed alone.
+"""
+
+import math
+import time
+from dataclasses import dataclass
+
+import numpy as np
+
+from esm_mpi.arrays import Flags, Floats
+from esm_mpi.config import Config
+from esm_mpi.physics.quantities import degree_of
+from esm_mpi.runs import Status
+from esm_mpi.sampling.likelihood import Likelihood
+from esm_mpi.sampling.sampler import PILOT, Sampler
+from esm_mpi.sampling.weights import effective_sample_size
+
+BATCH = 32
+MAX_MISS = 5.0  # sigma
+
+
+@dataclass(frozen=True)
+class Trial:
+    steer: tuple[str, ...]
+    seconds_per_run: float
+    ess_per_run: float
+    values: Floats  # of the observed quantities, a row for each run
+    residuals: Floats  # whitened: each given those before it
+    allowed: Flags  # whether a run respects max_density
+    reached: Flags  # whether it met its target
+
+    @property
+    def fits(self) -> bool:
+        return bool(_near(self.residuals[self.allowed]).any())
+
+
+@dataclass(frozen=True)
+class Misfit:
+    message: str
+    hopeless: bool  # more trials would not come much nearer
+
+
+def run_trial(config: Config, steer: tuple[str, ...], batches: int) -> Trial:
+    """Up to `batches` batches of runs: a sixth of them, if by then none has met its target."""
+    sampler = Sampler(config, steer, PILOT)
+    sampler.run(0, 1)  # loads the kernels, which is no part of a run's time
+    names = config.observations.names
+    values, weights, reached, allowed = [], [], [], []
+    started = time.process_time()
+    for batch in range(1, batches + 1):
+        runs = sampler.run((batch - 1) * BATCH, batch * BATCH)
+        moments = dict(zip(config.degrees, runs["J"].T, strict=True))
+        values.append(np.column_stack([moments[degree_of(n)] if degree_of(n) else runs[n] for n in names]))
+        weights.append(runs["weight"])
+        reached.append(np.isin(runs["status"], (Status.SUCCESS, Status.MAX_DENSITY_EXCEEDED)))
+        allowed.append(runs["max_density_respected"])
+        if batch >= batches / 6 and not np.any(reached):
+            break
+    likelihood, observed = Likelihood(config.observations), np.concatenate(values)
+    return Trial(
+        steer,
+        (time.process_time() - started) / len(observed),
+        effective_sample_size(np.concatenate(weights)) / len(observed),
+        observed,
+        (observed - likelihood.mean) @ likelihood.whitening.T,
+        np.concatenate(allowed),
+        np.concatenate(reached),
+    )
+
+
+def _near(residuals: Floats) -> Flags:
+    return np.linalg.norm(residuals, axis=1) < MAX_MISS + math.sqrt(residuals.shape[1] - 1)
+
+
+def find_misfit(config: Config, trials: list[Trial]) -> Misfit | None:
+    """The first observation that no allowed trial profile fits together with those before it."""
+    values, residuals, allowed = (
+        np.concatenate([getattr(trial, field) for trial in trials])
+        for field in ("values", "residuals", "allowed")
+    )
+    candidates = np.isfinite(residuals).all(axis=1)
+    if not candidates.any():
+        cause = "The spin or the winds are too fast, or profile.min_increment leaves no room for the mass"
+        return Misfit(f"planet: no trial profile has a figure of equilibrium. {cause}", hopeless=True)
+    names = config.observations.names
+    for index, name in enumerate(names):
+        fitting = _near(residuals[:, : index + 1])
+        if (fitting & allowed).any():
+            candidates = fitting & allowed
+            continue
+        place = f"{'gravity' if degree_of(name) else 'observations'}.{name}"
+        failure = f"{place}: no allowed profile was found that fits {name} = "
+        failure += f"{config.observations.values[index]:.6g}"
+        if index:
+            failure += f" together with {', '.join(names[:index])}"
+        if fitting.any():
+            limit = f"profile.max_density ({config.profile.max_density:g} kg/m3)"
+            return Misfit(f"{failure}: all {fitting.sum()} trials that fit exceed {limit}", hopeless=False)
+        misses = np.abs(residuals[candidates, index])
+        hint = "Check its value, its error and the rotation period"
+        if degree_of(name) > 2:
+            hint = "If winds contribute to it, give it a `wind:` part or a larger sigma, or leave it out"
+        nearest = f"{values[candidates, index][misses.argmin()]:.6g}, which is {misses.min():,.0f} sigma away"
+        return Misfit(
+            f"{failure}. The nearest of {len(values)} trials has {nearest}. {hint}",
+            hopeless=misses.size >= BATCH and misses.min() - MAX_MISS > 3 * misses.std(),
+        )
+    return None
