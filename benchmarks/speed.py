@@ -19,7 +19,7 @@ from benchmarks.harness import ROOT, measure, run_benchmarks, verdict
 from esm_mpi import load_config, solve_figure
 from esm_mpi.physics import solver
 from esm_mpi.physics.planet import level_radii
-from esm_mpi.physics.spheroids import Truncation, make_grid, make_state, rigid_body, spheroid_radii
+from esm_mpi.physics.spheroids import Truncation, make_body, make_grid, make_state, spheroid_radii
 from esm_mpi.sampling.weights import effective_sample_size
 from esm_mpi.storage import open_result
 
@@ -70,7 +70,7 @@ def solve(folder: Path, args: argparse.Namespace) -> bool:
     baseline = measured or PYTOF_BASELINE
     planet, radius = load_config(ROOT / "input/published_neptune.yaml").planet, level_radii(peers.LEVELS)
     density = 2.5 * planet.bulk_density * (1 - radius**2)
-    body, grid = rigid_body(planet), make_grid(spheroid_radii(radius), Truncation(4, 5))
+    body, grid = make_body(planet), make_grid(spheroid_radii(radius), Truncation(4, 5))
     state = make_state(grid)
     state.free[:] = np.diff(density, prepend=0.0)
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.runs import Status
-from esm_mpi.sampling.weights import effective_sample_size, weight_warnings
+from esm_mpi.sampling.weights import effective_sample_size, failure_warnings, weight_warnings
 from esm_mpi.storage import Result, find_results, open_result
 from postprocess import escape
 from postprocess.messages import NoSuccessfulRun, warn
@@ -45,6 +45,7 @@ class Source:
         if weights.any():
             weights = weights / weights.max()
             warnings += weight_warnings(weights)
+            warnings += failure_warnings(statuses.get(Status.NUMERICAL_FAILURE, 0), result.runs)
         else:
             warnings.append(f"no successful run among {result.runs:,}")
         return cls(result, label, prefix, weights, statuses, tuple(warnings))

@@ -21,6 +21,7 @@ MAX_RUNS = 10**9
 MAX_SEED = 2**63 - 1
 MAX_STEERED = 6
 MAX_DENSITY = 1e12
+MIN_TOTAL_CONCENTRATION = 1.0
 
 
 def read_profile_settings(section: Field, planet: Planet) -> ProfileSettings:
@@ -32,6 +33,11 @@ def read_profile_settings(section: Field, planet: Planet) -> ProfileSettings:
     concentration = default.concentration
     if prior == "dirichlet":
         concentration = section["concentration"].number(1e-6, 1e6, default=concentration * per_level)
+        if concentration * levels < MIN_TOTAL_CONCENTRATION:
+            raise section["concentration"].error(
+                f"must be at least {MIN_TOTAL_CONCENTRATION:g} / levels: below that, one jump takes nearly "
+                "all of the density, and the weights are no longer exact"
+            )
     elif section["concentration"]:
         raise section["concentration"].error(f"belongs to the prior dirichlet, not {prior}", section["prior"])
     settings = ProfileSettings(

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from esm_mpi.arrays import Floats
 from esm_mpi.inputs.columns import LATITUDE_COLUMN, SPEED_COLUMN
 from esm_mpi.inputs.fields import Field
 from esm_mpi.inputs.planet import check_spin
@@ -60,11 +59,15 @@ def _read_table(section: Field, planet: Planet, j2: float) -> WindTable:
         "must be within 90 deg of the equator (a bare number in the input itself is in radians)",
     )
     table = table.with_column("latitude", np.clip(table["latitude"], -np.pi / 2, np.pi / 2))
+    # To first order, from the input alone, so that every profile of the planet has the same winds.
+    j2_at_surface = j2 * (planet.reference_radius / planet.given_radius) ** 2
+    flattening = (3 * j2_at_surface + planet.rotation_parameter(planet.rotation_period.value)) / 2
     if kind == "planetographic":
-        table = table.with_column("latitude", _planetocentric(table["latitude"], planet, j2))
+        sine, cosine = np.sin(table["latitude"]), np.cos(table["latitude"])
+        table = table.with_column("latitude", np.arctan2((1 - flattening) ** 2 * sine, cosine))
     latitude, speed = table.averaged_over_repeats("latitude", "speed")
     check_kept_rows(len(latitude), section)
-    return WindTable(tuple(latitude.tolist()), tuple(speed.tolist()))
+    return WindTable(tuple(latitude.tolist()), tuple(speed.tolist()), flattening)
 
 
 def _in_degrees(table: Table, section: Field) -> Table:
@@ -75,10 +78,3 @@ def _in_degrees(table: Table, section: Field) -> Table:
             "columns: latitude=1:rad,speed=2"
         )
     return table.with_column("latitude", np.radians(table["latitude"]))
-
-
-def _planetocentric(planetographic: Floats, planet: Planet, j2: float) -> Floats:
-    """Latitudes on an ellipsoid with the first-order flattening (3 J2 + q) / 2."""
-    j2_at_surface = j2 * (planet.reference_radius / planet.given_radius) ** 2
-    flattening = (3 * j2_at_surface + planet.rotation_parameter(planet.rotation_period.value)) / 2
-    return np.arctan2((1 - flattening) ** 2 * np.sin(planetographic), np.cos(planetographic))

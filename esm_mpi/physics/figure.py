@@ -19,12 +19,11 @@ from esm_mpi.physics.spheroids import (
     Grid,
     State,
     Truncation,
+    make_body,
     make_grid,
     make_state,
-    rigid_body,
     spheroid_radii,
 )
-from esm_mpi.physics.winds import wind_potential
 
 WIND_NODES = 192  # resolves jets a few degrees wide
 
@@ -73,6 +72,8 @@ def solve_figure(
     given twice is a jump. The density is linear in between, and constant inside the innermost. Moments are
     given up to `max_degree` (at most 16), and shapes are converged to `tolerance`.
     """
+    if not isinstance(planet, Planet):
+        raise TypeError(f"planet must be `load_config(...).planet`, not a {type(planet).__name__}")
     levels, densities, order = _checked_profile(radius, density)
     if max_degree not in DEGREES:
         raise InputError(f"max_degree is {max_degree}, but must be even, from 2 to {DEGREES[-1]}")
@@ -81,7 +82,7 @@ def solve_figure(
         raise InputError(f"the spin is too near break-up: omega^2 R^3 / GM = {spin:.3g}, over {MAX_ROTATION}")
 
     steps = np.diff(densities, prepend=0.0) / planet.bulk_density
-    body = make_body(planet, levels, steps)
+    body = make_body(planet)
     if planet.winds:
         grid, state = solve_finest(planet, body, levels, steps, tolerance)
     else:
@@ -104,18 +105,6 @@ def solve_figure(
         central_pressure=central_pressure + surface_pressure,
         **{scalar.name: values[scalar.name] for scalar in SCALARS},
     )
-
-
-def make_body(planet: Planet, levels: Floats, steps: Floats) -> Body:
-    """The planet with its winds, whose latitudes and speeds are placed on the figure of this profile."""
-    body = rigid_body(planet)
-    for _ in range(3 if planet.winds else 0):  # the winds change that figure a little in turn
-        grid, state = solve_steps(planet, body, levels, steps, Truncation(8, 48), 1e-10)
-        values = measured(body, grid, state)
-        flattening = 1 - _polar_ratio(state) / values["flattening_ratio"]
-        equatorial_radius = values["flattening_ratio"] * values["mean_radius"]
-        body = body._replace(wind=wind_potential(planet, equatorial_radius, flattening))
-    return body
 
 
 def solve_steps(

@@ -36,6 +36,7 @@ class WindTable:
 
     latitude: tuple[float, ...]
     speed: tuple[float, ...]
+    flattening: float  # of the ellipsoid on which a latitude gives a distance from the axis
 
 
 @dataclass(frozen=True)

@@ -134,17 +134,16 @@ def project_potential(body: Body, grid: Grid, state: State) -> None:
 def _add_winds(body: Body, grid: Grid, state: State) -> None:
     harmonics, nodes = grid.legendre.shape
     cells, u = body.wind.shape[1] - 1, state.scratch
-    equator_squared = equatorial_ratio(grid, state) ** 2
-    unit = state.scalars[SIZE] ** 3 * equator_squared
-    twice_spin = 2 * math.sqrt(state.scalars[SPIN])
+    size, equator = state.scalars[SIZE], equatorial_ratio(grid, state)
+    twice_speed = 2 * math.sqrt(state.scalars[SPIN]) * size * equator
     for q in range(nodes):
         sin_squared = (1 - grid.legendre[1, q]) * (2 / 3)
         for j in range(u.size):
-            position = cells * sin_squared / equator_squared * grid.outer[0, j] * state.x[q, j] ** 2
+            position = cells * sin_squared / equator**2 * grid.outer[0, j] * state.x[q, j] ** 2
             cell = int(position) if 0 <= position < cells else cells - 1
-            low = twice_spin * body.wind[0, cell] + body.wind[1, cell]
-            high = twice_spin * body.wind[0, cell + 1] + body.wind[1, cell + 1]
-            u[j] = unit * (low + (position - cell) * (high - low))
+            low = twice_speed * body.wind[0, cell] + body.wind[1, cell]
+            high = twice_speed * body.wind[0, cell + 1] + body.wind[1, cell + 1]
+            u[j] = size * (low + (position - cell) * (high - low))
         for h in range(harmonics):
             for start in range(0, u.size, WIDTH):
                 state.potential[h, lanes(start)] += grid.weighted_legendre[h, q] * u[lanes(start)]

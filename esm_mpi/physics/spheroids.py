@@ -19,6 +19,7 @@ from numpy.polynomial import legendre
 from esm_mpi.arrays import Floats
 from esm_mpi.physics.lanes import padded_zeros
 from esm_mpi.physics.planet import Planet
+from esm_mpi.physics.winds import wind_potential
 
 MIN_RADIUS = 1e-5  # keeps z^(2 - n) finite; what lies inside it has no weight in any result
 
@@ -81,14 +82,13 @@ def spheroid_radii(levels: Floats) -> Floats:
     return np.maximum(np.concatenate([[1.0], (levels[:-1] + levels[1:]) / 2]), MIN_RADIUS)
 
 
-def rigid_body(planet: Planet) -> Body:
-    """The planet without its winds."""
+def make_body(planet: Planet) -> Body:
     return Body(
         float(planet.mass),
         float(planet.given_radius),
         planet.equatorial_radius is not None,
         float(planet.reference_radius),
-        np.zeros((2, 0)),
+        wind_potential(planet),
     )
 
 

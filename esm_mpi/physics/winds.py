@@ -10,31 +10,32 @@ from esm_mpi.physics.planet import G, Planet, WindPolynomial, WindTable
 TABLE_CELLS = 8192
 
 
-def wind_potential(planet: Planet, equatorial_radius: float, flattening: float) -> Floats:
-    """The integrals of w s ds and w^2 s ds from the axis, on an even grid of s^2 from 0 to 1.
+def wind_potential(planet: Planet) -> Floats:
+    """The integrals of u ds and u^2 / s ds from the axis, on an even grid of s^2 from 0 to 1.
 
-    Here s is the distance from the axis over the equatorial radius, and w the wind's angular velocity in
-    units of sqrt(GM / R^3) at the given radius. At a spin omega, the potential that the wind adds is
-    2 omega times the first row plus the second. Latitudes are placed on an ellipsoid of the given size.
+    Here s is the distance from the axis over the equatorial radius, and u the wind's speed in units of
+    sqrt(GM / R) at the given radius. Where the equator rotates at a speed v, the potential that the wind adds
+    is 2 v times the first row plus the second. Without winds the rows are empty.
     """
-    assert planet.winds is not None
+    if planet.winds is None:
+        return np.zeros((2, 0))
     s = np.sqrt((np.arange(TABLE_CELLS) + 0.5) / TABLE_CELLS)
     if isinstance(planet.winds, WindPolynomial):
         speed = s * np.polynomial.polynomial.polyval(s**2, planet.winds.coefficients)
     else:
-        speed = _speed_on_cylinders(planet.winds, s, flattening)
-    w = speed / (s * equatorial_radius) / math.sqrt(G * planet.mass / planet.given_radius**3)
-    integrals = np.cumsum([w, w**2], axis=1) / (2 * TABLE_CELLS)
+        speed = _speed_on_cylinders(planet.winds, s)
+    per_distance = speed / s / math.sqrt(G * planet.mass / planet.given_radius)
+    integrals = np.cumsum([per_distance, per_distance**2], axis=1) / (2 * TABLE_CELLS)
     return np.pad(integrals, ((0, 0), (1, 0)))
 
 
-def _speed_on_cylinders(table: WindTable, s: Floats, flattening: float) -> Floats:
+def _speed_on_cylinders(table: WindTable, s: Floats) -> Floats:
     """The mean of the wind at the two latitudes where each cylinder meets the surface.
 
     Where the table has only one of them, that one counts; where it has neither, the speed is interpolated,
     towards zero at the pole.
     """
-    latitude = np.arctan2((1 - flattening) * np.sqrt(1 - s**2), s)
+    latitude = np.arctan2((1 - table.flattening) * np.sqrt(1 - s**2), s)
     both = np.array(
         [np.interp(sign * latitude, table.latitude, table.speed, math.nan, math.nan) for sign in (1, -1)]
     )

@@ -9,11 +9,10 @@ from numpy.typing import NDArray
 from esm_mpi.arrays import Floats, Integers
 from esm_mpi.compiled import inlined, kernel
 from esm_mpi.config import Config
-from esm_mpi.physics.figure import make_body
 from esm_mpi.physics.observables import integrate_pressure, level_fractions, measure, total_potential
 from esm_mpi.physics.quantities import QUANTITIES
 from esm_mpi.physics.solver import reset, solve
-from esm_mpi.physics.spheroids import SCALE, State, Truncation, spheroid_radii
+from esm_mpi.physics.spheroids import SCALE, State, Truncation, make_body, spheroid_radii
 from esm_mpi.physics.two_grid import TwoGrids, add_coarse_shapes, make_two_grids, restrict
 from esm_mpi.sampling.accuracy import choose_truncation, shape_tolerance
 from esm_mpi.sampling.cells import Cells, make_cells
@@ -57,8 +56,8 @@ class Records(NamedTuple):
 
 
 def make_model(config: Config, tree: Tree) -> Model:
-    nominal = nominal_profile(config)
-    body = make_body(config.planet, *nominal)
+    body = make_body(config.planet)
+    nominal = nominal_profile(config, body)
     space = make_space(config, body, nominal)
     truncation = choose_truncation(config, body, nominal)
     # The coarse grid leaves out the degrees that are only predicted.

@@ -11,7 +11,7 @@ from esm_mpi.physics.atmosphere import follow_atmosphere
 from esm_mpi.physics.figure import measured, potential_below_surface
 from esm_mpi.physics.planet import level_radii
 from esm_mpi.physics.solver import reset, solve
-from esm_mpi.physics.spheroids import Body, Truncation, make_grid, make_state, rigid_body, spheroid_radii
+from esm_mpi.physics.spheroids import Body, Truncation, make_grid, make_state, spheroid_radii
 
 NOMINAL_LEVELS = 128
 
@@ -46,16 +46,16 @@ def make_space(config: Config, body: Body, nominal: tuple[Floats, Floats]) -> Pr
     return ProfileSpace(radii, fixed, outer_pressure, profile.max_density)
 
 
-def nominal_profile(config: Config) -> tuple[Floats, Floats]:
+def nominal_profile(config: Config, body: Body) -> tuple[Floats, Floats]:
     """The levels and steps of a smooth profile with the observed J2, or the nearest to it of its family.
 
     Every fitting profile has nearly this one's surface and outer gravity field, so it serves to place an
-    atmosphere and winds, and to choose the truncation.
+    atmosphere, and to choose the truncation.
     """
     planet = config.planet
     levels = level_radii(NOMINAL_LEVELS)
     radii = spheroid_radii(levels)
-    body, grid = rigid_body(planet), make_grid(radii, Truncation(4, 6))
+    grid = make_grid(radii, Truncation(4, 24))
     state = make_state(grid)
     reset(state, planet.rotation_parameter(planet.rotation_period.value))
     observed = config.observations.values[config.observations.names.index("J2")]

@@ -100,7 +100,9 @@ def find_misfit(config: Config, trials: list[Trial]) -> Misfit | None:
             return Misfit(f"{failure}: all {fitting.sum()} trials that fit exceed {limit}", hopeless=False)
         misses = np.abs(residuals[candidates, index])
         hint = "Check its value, its error and the rotation period"
-        if degree_of(name) > 2:
+        if config.planet.winds:
+            hint = "Check `winds`: on cylinders through the whole planet, they move the moments a long way"
+        elif degree_of(name) > 2:
             hint = "If winds contribute to it, give it a `wind:` part or a larger sigma, or leave it out"
         nearest = f"{values[candidates, index][misses.argmin()]:.6g}, which is {misses.min():,.0f} sigma away"
         return Misfit(

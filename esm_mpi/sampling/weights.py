@@ -8,6 +8,7 @@ from esm_mpi.arrays import Floats
 
 MIN_EFFECTIVE_SAMPLES = 200  # below this, a 2.5th percentile rests on fewer than five samples
 MAX_PARETO_K = 0.7  # above this, a weighted mean converges too slowly for its error to be estimated
+MAX_FAILURE_RATE = 0.005
 MIN_TAIL = 20
 
 
@@ -59,3 +60,10 @@ def weight_warnings(weights: Floats) -> list[str]:
             "a few runs dominate, and the statistics and their errors are unreliable"
         )
     return warnings
+
+
+def failure_warnings(failures: int, runs: int) -> list[str]:
+    """A sentence if so many runs failed numerically that what they would have found is missed."""
+    if failures <= MAX_FAILURE_RATE * runs:
+        return []
+    return [f"{failures:,} of {runs:,} runs failed numerically: the statistics may be biased"]

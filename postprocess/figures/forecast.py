@@ -55,7 +55,7 @@ def forecast_plot(found: Forecast) -> Plot:
         f"{forecast_title(found)}. Top: the width of the density's central intervals, now and after the "
         f"measurement. Bottom: the share of the width that is lost. {' '.join(forecast_notes(found))}"
     )
-    name = "_".join(["forecast", *(planned.name for planned in found.plan)])
+    name = "_".join(["forecast", *(f"{planned.name}_{planned.sigma:.2g}" for planned in found.plan)])
     return Plot(name, figure, caption, (Table.from_columns(name, caption, columns),))
 
 

@@ -122,9 +122,9 @@ def test_compare_needs_two_results(capsys, stepped):
 
 
 def test_forecast_prints_tables_or_json_and_draws(capsys):
-    arguments = ["forecast", write(Path("a.h5"), 190), "--observe", "J4=3%", "--observe", "J6=3%"]
+    arguments = ["forecast", write(Path("a.h5"), 190), "--observe", "J4=1e-6", "--observe", "J6=1.7e-8"]
     status, out, _ = command(capsys, *arguments)
-    assert (status, figures()) == (0, ["a_forecast_J4_J6.pdf"])
+    assert (status, figures()) == (0, ["a_forecast_J4_1e-06_J6_1.7e-08.pdf"])
     assert "The new J4 is combined with the present one, of error 4.66e-07" in out
     assert LOW in out
     found = command_json(capsys, *arguments, "--json")

@@ -93,6 +93,7 @@ def test_a_fault_in_the_file_names_its_line(old, new, line, message):
         (["sampling.seed=-1"], "from 0 to"),
         (["profile.prior=flat"], "subdivision, stationary, dirichlet"),
         (["profile.concentration=1"], "belongs to the prior dirichlet"),
+        (["profile.prior=dirichlet", "profile.concentration=1e-4"], "at least 1 / levels"),
         (["profile.max_density=20"], "did you mean 20 g/cm3?"),
         (["profile.max_density=1200 kg/m3"], "above the bulk density"),
         (["profile.min_increment=5"], "well below 4.85 kg/m3"),

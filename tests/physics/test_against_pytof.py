@@ -64,6 +64,6 @@ def test_the_command_prints_both_for_a_table_with_a_jump(tmp_path, capsys):
 
 
 def test_a_table_of_winds_is_not_passed_over():
-    planet = replace(load_config(URANUS).planet, winds=WindTable((0.0, 1.0), (-70.0, 200.0)))
+    planet = replace(load_config(URANUS).planet, winds=WindTable((0.0, 1.0), (-70.0, 200.0), 0.02))
     with pytest.raises(InputError, match="only as a polynomial"):
         pytof_figure(planet, RADIUS, DENSITY)

@@ -10,7 +10,7 @@ from scipy.optimize import brentq
 from esm_mpi import InputError, solve_figure
 from esm_mpi.physics.figure import measured, potential_below_surface, solve_steps
 from esm_mpi.physics.planet import G, Period, Planet, WindPolynomial, WindTable, level_radii
-from esm_mpi.physics.spheroids import Truncation, rigid_body
+from esm_mpi.physics.spheroids import Truncation, make_body
 
 # Wisdom & Hubbard (2016): the polytrope of index 1 at this omega^2 R_eq^3 / GM
 POLYTROPE_SPIN = 0.089195487
@@ -35,7 +35,7 @@ def polytrope(levels):
     planet, radius = planet_spinning(POLYTROPE_SPIN), level_radii(levels)
     density = np.sinc(radius).clip(0)
     for _ in range(30):
-        density = potential_below_surface(planet, rigid_body(planet), radius, np.diff(density, prepend=0))
+        density = potential_below_surface(planet, make_body(planet), radius, np.diff(density, prepend=0))
     return planet, radius, density
 
 
@@ -85,7 +85,7 @@ def test_polytrope():
 
 def test_the_quick_settings_that_are_timed_beat_a_fourth_order_series_on_the_polytrope():
     planet, radius, density = polytrope(1024)
-    body = rigid_body(planet)
+    body = make_body(planet)
     solved = solve_steps(planet, body, radius, np.diff(density, prepend=0), Truncation(4, 5), 1e-10)
     values, figure = (
         measured(body, *solved),
@@ -148,7 +148,9 @@ def test_constant_rotation_on_cylinders_is_rigid_rotation(given):
     # A table is placed on an ellipsoid, which the surface is to second order in the flattening.
     for latitude in np.radians([np.linspace(-90, 90, 721), np.linspace(-90, 0, 721)]):
         distance = np.cos(np.arctan(np.tan(latitude) * rigid.equatorial_radius / rigid.polar_radius))
-        table = WindTable(tuple(latitude), tuple(speed * distance))
+        table = WindTable(
+            tuple(latitude), tuple(speed * distance), 1 - rigid.polar_radius / rigid.equatorial_radius
+        )
         tabulated = solve_figure(replace(slow, winds=table), radius, 1 - radius**2)
         assert tabulated.J[2] == pytest.approx(rigid.J[2], rel=1e-5)
 

@@ -7,7 +7,7 @@ from esm_mpi.compiled import exp
 from esm_mpi.physics import clairaut, potential
 from esm_mpi.physics.planet import Period, Planet, level_radii
 from esm_mpi.physics.solver import reset, solve
-from esm_mpi.physics.spheroids import Truncation, make_grid, make_state, rigid_body, spheroid_radii
+from esm_mpi.physics.spheroids import Truncation, make_body, make_grid, make_state, spheroid_radii
 
 COUNT = 37  # not a whole number of lanes
 
@@ -15,7 +15,7 @@ COUNT = 37  # not a whole number of lanes
 def solved():
     planet = Planet("test", 5.7e26, Period(38000.0), 6e7, equatorial_radius=6e7)
     radii = spheroid_radii(level_radii(COUNT))
-    body, grid = rigid_body(planet), make_grid(radii, Truncation(4, 6))
+    body, grid = make_body(planet), make_grid(radii, Truncation(4, 6))
     state = make_state(grid)
     state.free[:] = np.random.default_rng(1).exponential(size=COUNT) ** 3
     reset(state, planet.rotation_parameter(38000.0))

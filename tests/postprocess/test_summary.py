@@ -82,6 +82,11 @@ def test_with_no_file_named_all_results_are_taken(neptune, tmp_path, monkeypatch
     assert "failed: numerical failure" in command("summary").out
 
 
+def test_many_numerical_failures_are_warned_of(neptune, tmp_path):
+    write_result(tmp_path / "failing.h5", neptune.config, keep_only(neptune.runs, 2000))
+    assert "failed numerically" in summary_of(tmp_path / "failing.h5")["warnings"][-1]
+
+
 def test_a_heavy_tail_is_warned_of(neptune, tmp_path):
     weights = np.random.default_rng(1).pareto(0.8, 3000) * (neptune.runs["weight"] > 0)
     write_result(tmp_path / "tail.h5", neptune.config, {**neptune.runs, "weight": weights})

@@ -4,12 +4,10 @@ import numpy as np
 from numba import njit
 from scipy.stats import multivariate_normal
 
-from esm_mpi.physics.figure import make_body
 from esm_mpi.physics.observables import INDEX, measure
 from esm_mpi.physics.planet import level_radii
 from esm_mpi.physics.solver import reset, solve
-from esm_mpi.physics.spheroids import Truncation, make_grid, make_state, spheroid_radii
-from esm_mpi.sampling.space import nominal_profile
+from esm_mpi.physics.spheroids import Truncation, make_body, make_grid, make_state, spheroid_radii
 
 
 def _midpoints(random, draws, cells):
@@ -64,7 +62,7 @@ def brute_force(config, draws, seed=0):
     state.fixed[1:] = settings.min_increment / planet.bulk_density
     values = np.empty((draws, len(INDEX)))
     _solve_all(
-        make_body(planet, *nominal_profile(config)),
+        make_body(planet),
         grid,
         state,
         shares,

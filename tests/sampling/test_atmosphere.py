@@ -8,7 +8,7 @@ import pytest
 from esm_mpi import solve_figure
 from esm_mpi.physics.figure import potential_below_surface
 from esm_mpi.physics.planet import Atmosphere, level_radii
-from esm_mpi.physics.spheroids import rigid_body
+from esm_mpi.physics.spheroids import make_body
 from esm_mpi.sampling.sampler import Sampler
 from tests.sampling.common import INPUTS, shipped
 
@@ -42,7 +42,7 @@ def test_an_adiabat_lies_where_hydrostatic_balance_puts_it():
     for density, stored in zip(runs["density"].astype(float), runs["pressure"], strict=True):
         steps = np.diff(density, prepend=0)
         potential = potential_below_surface(
-            config.planet, rigid_body(config.planet), level_radii(1024), steps
+            config.planet, make_body(config.planet), level_radii(1024), steps
         )[1:]
         enthalpy = 1e5 / 0.4 / 0.3 * ((stored[1:] / 1e5) ** 0.3 - 1)
         outer = stored[1:] <= adiabat.down_to

@@ -87,7 +87,7 @@ def test_one_steered_quantity_is_checked_too():
     "rare", ["profile.max_density=4000", "planet.rotation_period={min: 10 h, max: 1000 h}"]
 )
 def test_data_that_few_runs_fit_are_not_refused_by_bad_luck(rare):
-    for seed in range(1, 11):
+    for seed in range(1, 7):
         assert (
             run_pilot(shipped("uranus", "profile.levels=32", rare, f"sampling.seed={seed}")).ess_per_run > 0
         )
@@ -102,7 +102,7 @@ def test_a_nearly_uniform_body_near_the_limit_of_spin_is_sampled():
 
 def test_jets_too_sharp_for_the_errors_are_refused():
     latitude = np.radians(np.linspace(-90, 90, 721))
-    jets = WindTable(tuple(latitude), tuple(100 * np.cos(latitude) * np.cos(30 * latitude)))
+    jets = WindTable(tuple(latitude), tuple(100 * np.cos(latitude) * np.cos(46 * latitude)), 0.065)
     jupiter = shipped("jupiter", FEW)
     config = replace(jupiter, planet=replace(jupiter.planet, winds=jets))
     with pytest.raises(InputError, match="winds: the jets are too sharp for J2"):

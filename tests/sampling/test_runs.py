@@ -18,6 +18,11 @@ from tests.sampling.common import observing, percentile, shipped
 
 NEPTUNE = shipped("neptune")
 WINDY = replace(NEPTUNE, planet=replace(NEPTUNE.planet, winds=WindPolynomial((900.0, -1300.0))))
+LATITUDES = np.radians(np.arange(-90, 91, 10))
+SPEEDS = 170 * (0.6 * np.cos(LATITUDES) - np.cos(3 * LATITUDES))
+TABLE = (
+    f"winds={{latitude: planetographic, table: {{latitude: {LATITUDES.tolist()}, speed: {SPEEDS.tolist()}}}}}"
+)
 PRECISE_URANUS = observing(
     shipped("uranus"), J2=(3509.291e-6, 0.01e-6), J4=(-35.522e-6, 0.01e-6), J6=(0.57e-6, 0.005e-6)
 )
@@ -28,6 +33,7 @@ CASES = {
     "jupiter": (shipped("jupiter", "profile.levels=777"), ("J2", "J4", "J6")),
     "saturn": (shipped("saturn", "profile.prior=dirichlet"), ("J2", "J4")),
     "winds": (WINDY, ("J2",)),
+    "a table of winds": (shipped("uranus", TABLE, "profile.levels=128", "gravity.J4=null"), ("J2",)),
     "adam": (shipped("published_uranus"), ()),
 }
 
