@@ -38,9 +38,10 @@ def choose_truncation(config: Config, body: Body, nominal: tuple[Floats, Floats]
             (harmonics + 2, 32, 64, finest.nodes) if planet.winds else (harmonics + 1, harmonics + 2)
         )
     ]
+    margin = 5 if planet.winds else 1  # their error of quadrature varies from profile to profile
     for candidate in sorted(candidates, key=lambda truncation: truncation.harmonics * truncation.nodes):
         with contextlib.suppress(InputError):  # too few nodes for the winds
-            if all(error <= allowed[name] for name, error in errors(candidate).items()):
+            if all(margin * error <= allowed[name] for name, error in errors(candidate).items()):
                 return candidate
 
     # Nothing confirms the finest to that accuracy. Its last two harmonics tell how far off it may be.

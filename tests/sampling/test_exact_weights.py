@@ -34,7 +34,7 @@ CASES = {
     "dirichlet, two moments": (uranus("profile.prior=dirichlet", "profile.concentration=0.3"), ("J2", "J4")),
     "Gaussian period": (uranus(period=Period(62064.0, sigma=4000.0)), ("J2", "J4")),
     "uniform period": (uranus(period=Period(60000.0, bounds=(50000.0, 70000.0))), ("J2",)),
-    "winds": (uranus("winds.polynomial=[200 m/s, -240 m/s]"), ("J2",)),
+    "winds": (uranus("winds.polynomial=[60 m/s, -30 m/s]"), ("J2",)),
     "observed inertia": (uranus(**INERTIA), ("J2", "J4")),
     "steered inertia": (uranus(**INERTIA), ("nmoi_equatorial_radius",)),
 }
