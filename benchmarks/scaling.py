@@ -1,6 +1,6 @@
 """How a campaign scales with ranks, runs and levels. Linux only; run it on an otherwise idle machine.
 
-    python benchmarks/scaling.py [speedup] [growth] [levels] [crowd]
+    python -m benchmarks.scaling [speedup] [growth] [levels] [crowd]
 
 Every figure is measured, on the real command. The exit status is 1 if one misses its target.
 """

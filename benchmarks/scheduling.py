@@ -1,6 +1,6 @@
 """Rank 0's cost per batch, and from it the number of ranks at which it would saturate.
 
-    mpirun -n 8 python benchmarks/scheduling.py
+    mpirun -n 8 python -m benchmarks.scheduling
 
 The real scheduler feeds real workers that sample nothing, so that rank 0 does nothing but schedule.
 """

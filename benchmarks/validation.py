@@ -1,6 +1,6 @@
 """Run the campaigns of docs/validation.md, and print its tables as Markdown.
 
-    python benchmarks/validation.py [--runs 30000] [--ranks N] [--folder results/validation]
+    python -m benchmarks.validation [--runs 30000] [--ranks N] [--folder results/validation]
 
 Campaigns resume, so a second call only prints. The exit status is 1 on a miss that is not a known one.
 """

@@ -98,6 +98,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     launch = find_launch()
     speaks = launch is None or launch.rank == 0
     world = None
+    if isinstance(sys.stdout, io.TextIOWrapper):  # a planet's name may not fit the terminal's encoding
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         with contextlib.redirect_stdout(sys.stdout if speaks else io.StringIO()):
             parser = _parser()

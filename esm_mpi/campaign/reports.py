@@ -13,7 +13,7 @@ from esm_mpi.inputs import dump_config
 from esm_mpi.progress import format_duration, format_size
 from esm_mpi.runs import Status
 from esm_mpi.sampling.pilot import Pilot
-from esm_mpi.sampling.weights import weight_warnings
+from esm_mpi.sampling.weights import failure_warnings, weight_warnings
 from esm_mpi.storage import open_result
 
 BLOCK_RUNS = 2_000_000  # the warnings are judged on the first block, so that memory stays bounded
@@ -76,4 +76,5 @@ def tally(output: Path) -> Tally:
                 log_sum = np.logaddexp(log_sum, scale + np.log(scaled.sum()))
                 log_sum_of_squares = np.logaddexp(log_sum_of_squares, 2 * scale + np.log(scaled @ scaled))
     size = float(np.exp(2 * log_sum - log_sum_of_squares)) if log_sum > -np.inf else 0.0
-    return Tally(output, statuses, size, warnings or [])
+    failures = failure_warnings(statuses[Status.NUMERICAL_FAILURE], statuses.total())
+    return Tally(output, statuses, size, (warnings or []) + failures)

@@ -21,6 +21,9 @@ TOLERANCE = 1e-12
 def choose_truncation(config: Config, body: Body, nominal: tuple[Floats, Floats]) -> Truncation:
     """The cheapest truncation that gives the nominal profile's moments as the finest does."""
     planet, allowed = config.planet, _allowed_errors(config)
+    if planet.winds:  # a smooth profile averages out the quadrature's errors, and one with jumps does not
+        levels, steps = nominal
+        nominal = levels, np.where(np.arange(steps.size) % 32 == 8, steps, 0.0)
     grid, state = solve_finest(planet, body, *nominal, TOLERANCE)
     finest, truth = Truncation(grid.equator.size - 1, grid.legendre.shape[1]), measured(body, grid, state)
     for name in ("flattening_ratio", *(f"J{degree}" for degree in config.degrees)):
@@ -38,10 +41,9 @@ def choose_truncation(config: Config, body: Body, nominal: tuple[Floats, Floats]
             (harmonics + 2, 32, 64, finest.nodes) if planet.winds else (harmonics + 1, harmonics + 2)
         )
     ]
-    margin = 5 if planet.winds else 1  # their error of quadrature varies from profile to profile
     for candidate in sorted(candidates, key=lambda truncation: truncation.harmonics * truncation.nodes):
         with contextlib.suppress(InputError):  # too few nodes for the winds
-            if all(margin * error <= allowed[name] for name, error in errors(candidate).items()):
+            if all(error <= allowed[name] for name, error in errors(candidate).items()):
                 return candidate
 
     # Nothing confirms the finest to that accuracy. Its last two harmonics tell how far off it may be.

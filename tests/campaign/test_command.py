@@ -20,6 +20,11 @@ def test_help_version_and_example_speak_once(tmp_path):
     assert Job(tmp_path, "--example", "neptune", ranks=2).ends(0).stdout == NEPTUNE.read_text()
 
 
+def test_a_name_that_the_terminal_cannot_show_is_escaped(tmp_path):
+    job = Job(tmp_path, NEPTUNE, "--check", "--set", "planet.name=π Men c", env={"PYTHONIOENCODING": "ascii"})
+    assert "\\u03c0 men c" in job.ends(0).stdout.lower()
+
+
 def test_the_command_starts_without_heavy_imports():
     code = "import sys, esm_mpi.cli; print([m for m in ('numpy', 'mpi4py', 'yaml') if m in sys.modules])"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "[]\n"
