@@ -14,7 +14,7 @@ import time
 from pathlib import Path
 from typing import Any
 
-from harness import ROOT, Cost, measure, run_benchmarks, verdict
+from benchmarks.harness import ROOT, Cost, measure, run_benchmarks, verdict
 
 MAX_MEGABYTES = 400
 
@@ -23,9 +23,8 @@ def campaign(output: Path, ranks: int, runs: int, levels: int = 1024) -> dict[st
     """The cost of the whole command, and of rank 0's sampling and gather."""
     output.unlink(missing_ok=True)
     options = ["--runs", runs, "--set", f"profile.levels={levels}", "--output", output]
-    whole, log = measure(
-        "mpirun", "-n", ranks, sys.executable, __file__, "--as-rank", ROOT / "input/neptune.yaml", *options
-    )
+    rank = (sys.executable, "-m", "benchmarks.scaling", "--as-rank", ROOT / "input/neptune.yaml")
+    whole, log = measure("mpirun", "-n", ranks, *rank, *options)
     phases = {name: Cost(*json.loads(cost)) for name, cost in re.findall(r"phase (\w+) (\[.*\])", log)}
     peak = max(cost.megabytes for cost in (whole, *phases.values()))
     return {"whole": Cost(whole.seconds, peak), **phases}
