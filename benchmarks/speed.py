@@ -91,14 +91,13 @@ def solve(folder: Path, args: argparse.Namespace) -> bool:
 def levels(folder: Path, args: argparse.Namespace) -> bool:
     print("From 1,024 to 10,240 levels, less start-up and the pilot")
     met = []
-    for name, count in (("neptune", args.runs // 5), ("published_neptune", args.runs // 50)):
+    for method, count in (("newton", args.runs // 2), ("adam", args.runs // 25)):
         costs = []
-        for option in ("--set=profile.levels=1024", "--set=profile.levels=10240"):
-            sample(folder, name, 100, option)
-            costs.append(
-                (sample(folder, name, count + 100, option) - sample(folder, name, 100, option)) / count
-            )
-        text = f"{name:18} {costs[0] * 1e3:.3f} to {costs[1] * 1e3:.3f} ms, {costs[1] / costs[0]:.1f} times"
+        for factor in (1, 10):  # the same amount of data
+            options = (f"--method={method}", f"--set=profile.levels={1024 * factor}")
+            _, few, many = (sample(folder, "neptune", 10 + n, *options) for n in (0, 0, count // factor))
+            costs.append((many - few) / (count // factor))
+        text = f"{method:6} {costs[0] * 1e3:.3f} to {costs[1] * 1e3:.3f} ms, {costs[1] / costs[0]:.1f} times"
         met.append(verdict(f"{text} (at most 10)", costs[1] <= 10 * costs[0]))
     return all(met)
 

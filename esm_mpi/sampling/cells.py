@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from esm_mpi.arrays import Floats, Integers
+from esm_mpi.arrays import Floats
 from esm_mpi.compiled import copy, fill, kernel
 from esm_mpi.sampling.priors import Tree
 from esm_mpi.sampling.space import ProfileSpace
@@ -13,7 +14,7 @@ from esm_mpi.sampling.space import ProfileSpace
 class Cells(NamedTuple):
     """A prior's cells are at least as fine as the levels and under twice as fine: three can meet one gap."""
 
-    first: Integers  # the outermost cell in the gap above each level
+    first: NDArray[np.uint32]  # the outermost cell in the gap above each level (unsigned indexes faster)
     overlap: Floats  # the part of that cell, and of the next two, that lies in the gap
     outer_levels: int  # how many levels take no share
     window: Floats  # room for the cells' shares, surface first, and two of padding
@@ -25,7 +26,12 @@ def make_cells(tree: Tree, space: ProfileSpace) -> Cells:
     first = top // levels
     cell_top = (first + np.arange(3)[:, None]) * levels
     overlap = np.minimum(cell_top + levels, top + tree.span) - np.maximum(cell_top, top)
-    return Cells(first, np.maximum(overlap, 0) / levels, space.outer_pressure.size, np.zeros(tree.span + 2))
+    return Cells(
+        first.astype(np.uint32),
+        np.maximum(overlap, 0) / levels,
+        space.outer_pressure.size,
+        np.zeros(tree.span + 2),
+    )
 
 
 @kernel
@@ -38,7 +44,9 @@ def spread(cells: Cells, shares: Floats, offset: int, steps: Floats) -> None:
     if span == steps.size:
         copy(steps[1:], window)
     else:
+        outer, middle, inner = cells.overlap[0], cells.overlap[1], cells.overlap[2]
+        second, third = window[1:], window[2:]
         for i in range(steps.size):
-            cell, part = cells.first[i], cells.overlap[:, i]
-            steps[i] = part[0] * window[cell] + part[1] * window[cell + 1] + part[2] * window[cell + 2]
+            cell = cells.first[i]
+            steps[i] = outer[i] * window[cell] + middle[i] * second[cell] + inner[i] * third[cell]
     fill(steps[: cells.outer_levels], 0.0)
