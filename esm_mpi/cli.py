@@ -9,7 +9,7 @@ import sys
 import time
 from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
+from typing import NoReturn, TextIO
 
 from esm_mpi.campaign.errors import CampaignError, exit_status
 from esm_mpi.campaign.job import run_job
@@ -120,10 +120,11 @@ def main(arguments: Sequence[str] | None = None) -> int:
         run_job(Request(args.inputs, overrides, args.output, args.overwrite, args.check, _show), world, stop)
     except (InputError, CampaignError) as error:
         if speaks:
-            print(f"esm_mpi: {error}", file=sys.stderr, flush=True)
+            _write(f"esm_mpi: {error}\n", sys.stderr)
         elif world is None:
             time.sleep(1)  # some launchers end every rank once one fails, and rank 0 has yet to say why
         return exit_status(error)
+    _write("", sys.stderr)  # log lines that cannot be flushed would turn the status into 120
     return 0
 
 
@@ -134,7 +135,16 @@ def _log_to_standard_error() -> None:
 
 
 def _show(text: str) -> None:
+    error = _write(f"{text}\n", sys.stdout)
+    if error and not isinstance(error, BrokenPipeError):  # under `| head`, later inputs are still sampled
+        raise CampaignError(f"standard output cannot be written: {error.strerror}")
+
+
+def _write(text: str, stream: TextIO) -> OSError | None:
+    """If the stream fails, returns why, and sends all that follows to nowhere."""
     try:
-        print(text, flush=True)
-    except BrokenPipeError:  # as under `| head`; later inputs are still sampled
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        print(text, end="", file=stream, flush=True)
+    except OSError as error:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+        return error
+    return None

@@ -1,5 +1,6 @@
 """Progress on standard error: a bar on a terminal, and timed lines in a log."""
 
+import contextlib
 import sys
 import time
 from typing import Any, Self
@@ -65,7 +66,8 @@ class Progress:
         elapsed = time.monotonic() - self._started
         if elapsed >= self._next_line and self._done_before < self._done < self._total:
             self._next_line = elapsed + min(elapsed, MAX_LINE_SECONDS)
-            print(self._line(elapsed, note), file=sys.stderr, flush=True)
+            with contextlib.suppress(OSError):  # a closed pipe or a full log must not cost the work
+                print(self._line(elapsed, note), file=sys.stderr, flush=True)
 
     def _line(self, elapsed: float, note: str) -> str:
         left = elapsed * (self._total - self._done) / (self._done - self._done_before)
