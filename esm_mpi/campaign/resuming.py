@@ -38,6 +38,8 @@ def find_resumable(
         if record := saved.record:
             _check_same_input(record, config, steer, output)
             _check_datasets(saved, config)
+        if saved.strays:
+            raise InputError(f"{saved.unusable[saved.strays[0]]}: move that campaign's shards elsewhere")
     except InputError as error:
         if overwrite and (record is None or record.job != job_id()):
             return None  # the job was requeued before it came to overwrite

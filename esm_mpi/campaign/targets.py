@@ -36,6 +36,7 @@ def read_targets(request: Request) -> list[Target]:
             stem = re.sub(r"\W+", "_", name.lower())[:50].strip("_") or "planet"
         try:
             output = _output(request, stem)
+            output = output.resolve() if output.is_symlink() else output
             _check_place(output)
         except OSError as error:
             raise InputError(f"{error.filename}: cannot be written: {error.strerror}") from error
@@ -52,7 +53,9 @@ def _read(source: Path | Mapping[str, Any] | Config, overrides: Sequence[str]) -
 
 
 def _output(request: Request, stem: str) -> Path:
-    given = Path(request.output or DEFAULT_FOLDER).expanduser()
+    given = Path(os.path.expanduser(request.output or DEFAULT_FOLDER))  # noqa: PTH111 (Path's raises on ~x)
+    if str(given).startswith("~") and not given.parent.exists():
+        raise InputError(f"--output {given}: there is no such user")
     if not request.output or request.output.endswith(os.sep) or given.is_dir():
         return given / f"{stem}.h5"
     is_file_name = given.suffix.lower() in SUFFIXES
@@ -62,7 +65,7 @@ def _output(request: Request, stem: str) -> Path:
         return given / f"{stem}.h5"
     if not is_file_name:  # so that --overwrite cannot replace an input or some other file by a slip
         raise InputError(f"--output {given}: must end in .h5 for a file, or in {os.sep} for a folder")
-    return given.resolve() if given.is_symlink() else given
+    return given
 
 
 def _check_place(output: Path) -> None:

@@ -15,6 +15,7 @@ class Saved:
     finished: FinishedFile | None = None
     shards: list[Shard] = field(default_factory=list)
     unusable: dict[Path, str] = field(default_factory=dict)  # other shards, each with a sentence on why
+    strays: list[Path] = field(default_factory=list)  # those of them that are sound, but of another campaign
 
     @property
     def sources(self) -> list[Source]:
@@ -40,7 +41,7 @@ def find_saved(output: Path) -> Saved:
     if output.exists():
         saved.finished = open_finished(output)
     if record := (saved.finished.record if saved.finished else saved.record):
-        strays = [shard.path for shard in saved.shards if shard.record.fingerprint != record.fingerprint]
-        saved.unusable |= {path: f"{path} belongs to another campaign" for path in strays}
+        saved.strays = [s.path for s in saved.shards if s.record.fingerprint != record.fingerprint]
+        saved.unusable |= {path: f"{path} belongs to another campaign" for path in saved.strays}
         saved.shards = [shard for shard in saved.shards if shard.path not in saved.unusable]
     return saved

@@ -119,13 +119,25 @@ def test_other_numerics_are_refused(output, reference):
         run(output)
 
 
-def test_a_shard_of_another_campaign_is_not_mixed_in(stopped, reference, tmp_path, caplog):
+def test_shards_of_another_campaign_are_neither_mixed_in_nor_removed(stopped, tmp_path):
     other = run(tmp_path / "other.h5", "sampling.seed=2", runs=5)
-    stray = shard_paths(stopped)[1].name
     shutil.copytree(shard_folder(stopped), shard_folder(other))
-    run(other, "sampling.seed=2", runs=100)
-    assert f"{stray} belongs to another campaign" in caplog.text
-    assert_same_runs(other, run(tmp_path / "clean.h5", "sampling.seed=2", runs=100), 100)
+    before = snapshot(tmp_path)
+    with pytest.raises(InputError, match=f"{shard_paths(stopped)[0].name} belongs to another campaign"):
+        run(other, "sampling.seed=2", runs=100)
+    assert snapshot(tmp_path) == before
+
+
+def test_a_linked_result_in_a_folder_is_extended_in_its_own_place(tmp_path):
+    real, link = run(tmp_path / "scratch" / "real.h5", runs=5), tmp_path / "neptune.h5"
+    link.symlink_to(real)
+    run(tmp_path, runs=9)
+    assert link.is_symlink() and open_result(real).runs == 9
+
+
+def test_the_home_of_an_unknown_user_is_refused():
+    with pytest.raises(InputError, match="no such user"):
+        run("~nobody-at-all/a.h5")
 
 
 def test_only_overwrite_replaces_a_foreign_file(output, reference):
