@@ -1,6 +1,6 @@
 """Do the intervals hold the truth as often as they claim? Tried on planets made from draws of the prior.
 
-    python -m benchmarks.calibration [--planets 200] [--runs 1500] [--set profile.prior=stationary]
+    python -m benchmarks.calibration [--planets 800] [--runs 1500] [--set profile.prior=stationary]
 
 Each planet has the input's mass, radius and spin, and a profile drawn from its prior. Its moments are
 observed with the input's errors, and sampled as a user would, `steer: auto` included. The exit status is 1
@@ -50,7 +50,7 @@ def made_up(config: Config, planets: int) -> list[tuple[Config, np.ndarray]]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("input", nargs="?", type=Path, default=ROOT / "input/uranus.yaml")
-    parser.add_argument("--planets", type=int, default=200)
+    parser.add_argument("--planets", type=int, default=800)
     parser.add_argument("--runs", type=int, default=1500, help="for each planet")
     parser.add_argument("--set", action="append", default=[], metavar="KEY=VALUE")
     args = parser.parse_args()
