@@ -12,11 +12,14 @@ from esm_mpi.version import __version__
 if TYPE_CHECKING:
     from esm_mpi.api import sample
     from esm_mpi.inputs.load import load_config
+    from esm_mpi.model.interiors.structure import Structure, inside
     from esm_mpi.physics.equilibrium import solve_figure
 
-__all__ = ["InputError", "__version__", "load_config", "sample", "solve_figure"]
+__all__ = ["InputError", "Structure", "__version__", "inside", "load_config", "sample", "solve_figure"]
 
 _LAZY = {
+    "Structure": "esm_mpi.model.interiors.structure",
+    "inside": "esm_mpi.model.interiors.structure",
     "load_config": "esm_mpi.inputs.load",
     "sample": "esm_mpi.api",
     "solve_figure": "esm_mpi.physics.equilibrium",

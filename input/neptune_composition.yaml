@@ -21,7 +21,6 @@ composition:
 
 profile:
   levels: 1024
-  max_density: 20000 kg/m3
   prior: subdivision               # or stationary, dirichlet
 
 sampling:

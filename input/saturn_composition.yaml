@@ -24,7 +24,6 @@ composition:
 
 profile:
   levels: 1024
-  max_density: 50000 kg/m3         # far above rock at its centre
   prior: subdivision               # or stationary, dirichlet
 
 sampling:

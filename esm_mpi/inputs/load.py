@@ -15,6 +15,7 @@ from esm_mpi.inputs.tides import check_tides
 from esm_mpi.model.interiors.kinds import INTERIOR_SECTIONS, check_interior, read_interior, settle_overrides
 from esm_mpi.model.method import method_of
 from esm_mpi.model.problem.config import Config, ProfileSettings, SamplingSettings
+from esm_mpi.model.problem.schema import taken_names
 from esm_mpi.physics.planet import Planet
 from esm_mpi.spec.fields import Entry, Field
 from esm_mpi.spec.text import read_text
@@ -68,11 +69,15 @@ def build_config(original: Entry, overrides: Sequence[str]) -> Config:
     config = _read_sections(root)
     check_sigmas(config, root)
     check_room(config.profile, config.planet.bulk_density, root["profile"])
-    check_interior(config.interior, root)
+    check_interior(config.interior, config.interior_settings, taken_names(), root)
     check_drawn_densities(config, root)
     check_polar_radius(config, root)
     check_tides(config, root)
-    method_of(config).check(config, root)
+    method = method_of(config)
+    method.check(config, root)
+    if config.traits.structures and not method.steers_parameters:
+        cause = f"{method.name} cannot steer a structure's parameters to the planet's mass; use the default method"
+        raise root["sampling"]["method"].error(cause, root.at(config.traits.beyond_bare))
     return config
 
 

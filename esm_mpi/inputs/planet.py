@@ -3,7 +3,7 @@
 import unicodedata
 from dataclasses import replace
 
-from esm_mpi.inputs.uncertain import read_uncertain
+from esm_mpi.model.data.uncertain_keys import read_uncertain
 from esm_mpi.model.keys import Key, Known, Section, read_elsewhere
 from esm_mpi.model.parameters import Parameter
 from esm_mpi.model.parameters.bulk import check_spin

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from esm_mpi.inputs.uncertain import read_uncertain, write_uncertain
+from esm_mpi.model.data.uncertain_keys import read_uncertain, write_uncertain
 from esm_mpi.model.keys import Section, key_names, write_keys
 from esm_mpi.model.parameters import Parameter
 from esm_mpi.model.problem.names import all_parameters

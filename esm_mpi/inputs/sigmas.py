@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from esm_mpi.inputs.uncertain import UNSIGNED
+from esm_mpi.model.data.uncertain_keys import UNSIGNED
 from esm_mpi.spec.fields import Field
 
 ERROR_KEYS = ("sigma", "plus", "minus")

@@ -40,6 +40,7 @@ class Method(ABC):
     name: ClassVar[str]  # the value of `sampling.method` that chooses it
     gives_evidence: ClassVar[bool] = True  # whether the weights give the exact posterior and evidence
     adds_min_increment: ClassVar[bool] = True  # False if its runner enforces `profile.min_increment` itself
+    steers_parameters: ClassVar[bool] = False  # whether it can give a planet with structures its mass
 
     def check(self, config: Config, root: Field) -> None:  # noqa: B027 (most methods take any input)
         """Refuse an input that the method cannot sample, with an error at the key at fault."""

@@ -6,7 +6,6 @@ from esm_mpi.arrays import Floats
 from esm_mpi.jit.compiling import kernel
 from esm_mpi.model.interiors.interface import (
     Model,
-    log_own_weight,
     record,
     record_start,
     restart,
@@ -19,7 +18,7 @@ from esm_mpi.spec.status import NUMERICAL_FAILURE, SUCCESS
 
 
 def solve_starts(model: Model, starts: Starts, records: Records) -> Floats:
-    """Fill the records; return the logarithm of the factor that the interior adds to each weight."""
+    """Fill the records; return the logarithm of each start's weight before any data: 0, or NaN if it failed."""
     log_weights = np.full(starts.offset.size, np.nan)
     _solve_all(model, starts, records, log_weights)
     return log_weights
@@ -36,4 +35,4 @@ def _solve_all(model: Model, starts: Starts, records: Records, log_weights: Floa
         records.status[run] = record(model, records, run) if solved else NUMERICAL_FAILURE
         records.steps[run] = 0
         if records.status[run] == SUCCESS:
-            log_weights[run] = log_own_weight(model)
+            log_weights[run] = 0.0

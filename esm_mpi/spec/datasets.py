@@ -27,6 +27,8 @@ class Dataset:
     long_name: str
     axis: Axis | None = None
     columns: tuple[str, ...] = ()  # the quantities along that axis, where each place has a name
+    flags: tuple[str, ...] = ()  # what 0, 1, ... stand for, in a dataset of codes
+    optional: bool = False  # the run's structure gives it, so it is NaN where that has no such number
 
     @property
     def row_shape(self) -> tuple[int, ...]:

@@ -12,3 +12,8 @@ class Quantity:
     long_name: str  # what it is, in a few words
     symbol: str  # its symbol in figures: TeX maths, without the dollar signs
     observable: tuple[float, float] | None = None  # if inputs may observe it, its allowed range in `units`
+
+
+def own_quantity(name: str) -> Quantity:
+    """A parameter of a user's structure. Its name has only letters, digits and underscores."""
+    return Quantity(name, "1", name.replace("_", " "), r"\mathrm{" + name.replace("_", r"\_") + "}")

@@ -12,6 +12,7 @@ class Status(IntEnum):
     LEFT_A_TABLE = 5  # a material is somewhere outside its table
 
 
+MAX_TRIES = 1024  # a count of tries stops here, which makes its run's weight too small
 MAX_FAILURE_RATE = 0.005  # of the runs; if more are lost, the posterior may lack what they would have found
 
 # Kernels take plain numbers.

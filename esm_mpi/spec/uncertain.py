@@ -80,6 +80,23 @@ class Uncertain:
         tail = _NORMAL.inv_cdf(max(0.5 - abs(beyond) / sigma, 1e-16))
         return min(max(self.value - math.copysign(sigma, beyond) * tail, low), high)
 
+    def at_scores(self, scores: Floats, low: float, high: float) -> Floats:
+        """`quantile` for an array, at the shares that lie below these standard normal variates."""
+        from scipy.special import ndtr, ndtri
+
+        shares = ndtr(scores)
+        if self.bounds is not None:
+            first, last = self.bounds
+            even = np.exp(math.log(last / first) * shares) if self.log else shares
+            return np.clip(first * even if self.log else first + (last - first) * even, first, last)
+        below, above = self.sigmas
+        cut_below, cut_above = ndtr((low - self.value) / below), ndtr((self.value - high) / above)
+        whole = below * (0.5 - cut_below) + above * (0.5 - cut_above)
+        # Each half is measured from its own end, which keeps the digits of the far tail.
+        under, over = cut_below + shares * whole / below, cut_above + ndtr(-scores) * whole / above
+        offsets = np.where(under < 0.5, below * ndtri(np.minimum(under, 0.5)), -above * ndtri(np.minimum(over, 0.5)))
+        return np.clip(self.value + offsets, low, high)
+
     def density(self, x: Floats) -> Floats:
         """The probability density at `x`, without any cut-off. The number must not be exact."""
         if self.bounds is not None:

@@ -39,6 +39,8 @@ def parse_schema(text: str, read_axis: Callable[[str], NDArray[Any]]) -> Schema:
             each["long_name"],
             axes.get(each["axis"]),
             tuple(each["columns"]),
+            tuple(each.get("flags", ())),
+            each.get("optional", False),
         )
         for each in described["datasets"]
     )

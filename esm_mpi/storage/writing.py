@@ -63,8 +63,10 @@ def create_result(
             file.attrs.update(attributes)
             _create_axes(file, schema)
             datasets = {name: _create_dataset(file, each, runs) for name, each in schema.datasets.items()}
-            file["status"].attrs["flag_values"] = np.array(list(Status), np.int8)
-            file["status"].attrs["flag_meanings"] = " ".join(status.name.lower() for status in Status)
+            flags = {name: each.flags for name, each in schema.datasets.items() if each.flags}
+            for name, meanings in {**flags, "status": [each.name.lower() for each in Status]}.items():
+                datasets[name].attrs["flag_values"] = np.arange(len(meanings), dtype=np.int8)
+                datasets[name].attrs["flag_meanings"] = " ".join(meanings)
             guarded = {name: attributes[name] for name in (*GUARDED_ATTRIBUTES, *more)}
             tables = _create_checksums(file, guarded, schema, runs)
             # The rows get their room last. All else then lies at the head of the file, and whatever is

@@ -46,15 +46,24 @@ def _read_steer(field: Field, known: Known) -> tuple[str, ...] | None:
 @dataclass(frozen=True)
 class Newton(Method):
     name = "newton"
+    steers_parameters = True
     steer: tuple[str, ...] | None = setting(None, _read_steer, lambda newton: newton.steer or "auto")
 
     def pilot(self, config: Config) -> Pilot:
         from esm_mpi.methods.newton.choosing import as_asked, best_trial
 
+        if config.traits.structures:
+            from esm_mpi.methods.newton.charted.pilot import learn
+
+            return learn(config, self.steer)
         return best_trial(config) if self.steer is None else as_asked(config, self.steer)
 
     def runner(self, problem: "Problem", steer: tuple[str, ...]) -> Runner:
         from esm_mpi.methods.newton.runs import NewtonRunner
         from esm_mpi.methods.newton.unsteered import UnsteeredRunner
 
+        if problem.proposal and problem.proposal.atlas:
+            from esm_mpi.methods.newton.charted.runs import ChartedRunner
+
+            return ChartedRunner(problem, problem.proposal.atlas)
         return NewtonRunner(problem, steer) if steer else UnsteeredRunner(problem)

@@ -29,7 +29,7 @@ from esm_mpi.methods.newton.steering import (
 from esm_mpi.methods.newton.survey import Survey, Surveyor
 from esm_mpi.methods.newton.tilt import MAX_TILT, Tilt, make_tilt, place
 from esm_mpi.model.data.likelihood import likelihood_of
-from esm_mpi.model.interiors.interface import Model, log_own_weight, record, record_start, restart, solve_full
+from esm_mpi.model.interiors.interface import Model, record, record_start, restart, solve_full
 from esm_mpi.model.interiors.rows import Records, Starts
 from esm_mpi.model.problem.problem import LOG_PROPOSAL, Chunk, Problem
 from esm_mpi.physics.figure.solver import ONE_SWEEP
@@ -162,7 +162,7 @@ def _run_all(
                 status = fault
         if status == SUCCESS and records.max_density_respected[run]:  # or else its weight is 0
             copy(ends.tilts[run], steering.coefficients)
-            ends.log_own[run] = log_own_weight(model)
+            ends.log_own[run] = 0.0
             if differentiate(model, tilt, steering, size, max(tolerance / 100, FINEST_TOLERANCE), True):
                 ends.determinant[run] = newton_step(steering, steering.step)
         records.status[run], records.steps[run] = status, steering.steps[0]

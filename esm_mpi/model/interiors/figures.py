@@ -84,9 +84,10 @@ def set_conditions(figures: Figures, conditions: Floats) -> None:
 
 
 @inlined
-def restart_figures(figures: Figures, conditions: Floats) -> None:
+def restart_figures(figures: Figures, conditions: Floats, full: bool) -> None:
     set_conditions(figures, conditions)
-    reset(figures.grids.state, conditions[SPIN_PARAMETER])
+    if full:
+        reset(figures.grids.state, conditions[SPIN_PARAMETER])
     reset(figures.grids.coarse, conditions[SPIN_PARAMETER])
 
 

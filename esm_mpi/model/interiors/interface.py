@@ -2,6 +2,8 @@
 
 For each run, call `restart`. Then `set_shares` and `solve_coarse` as often as need be, `solve_full` after any
 of them, and `record` after the last. The model gives every profile the planet's mass.
+
+An interior with structures has no shares to move. For it, `take_draft` replaces `restart` and `set_shares`.
 """
 
 from typing import Protocol
@@ -9,7 +11,7 @@ from typing import Protocol
 from esm_mpi.arrays import Floats
 from esm_mpi.jit.compiling import generic
 from esm_mpi.model.interiors.figures import Figures
-from esm_mpi.model.interiors.rows import Records, Starts
+from esm_mpi.model.interiors.rows import Drafts, Records, Starts
 
 
 class Model(Protocol):
@@ -55,7 +57,21 @@ def record(model: Model, records: Records, run: int) -> int:
     raise NotImplementedError
 
 
+
+
 @generic
-def log_own_weight(model: Model) -> float:
-    """After `record`: the logarithm of the factor that meeting the mass adds to an exact weight."""
+def memory_size(model: Model, full: bool) -> int:
+    """The length of a row of `Drafts.memory`."""
+    raise NotImplementedError
+
+
+@generic
+def take_draft(model: Model, drafts: Drafts, row: int) -> None:
+    """Make this draft the planet, and drop all that the last one left."""
+    raise NotImplementedError
+
+
+@generic
+def keep_draft(model: Model, drafts: Drafts, row: int) -> float:
+    """Write the solved draft's memory; return ln(the mass of its materials / the planet's mass)."""
     raise NotImplementedError

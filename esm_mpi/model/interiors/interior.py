@@ -12,8 +12,9 @@ from esm_mpi.errors import InputError
 from esm_mpi.model.data.likelihood import ModelError
 from esm_mpi.model.derived import Derived
 from esm_mpi.model.interiors.givens import Givens
+from esm_mpi.model.interiors.layouts import Layout
 from esm_mpi.model.interiors.linearised import Linearised
-from esm_mpi.model.priors import Tree
+from esm_mpi.model.priors import Prior, Tree
 from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.physics.planet import Atmosphere, Planet
 from esm_mpi.spec.datasets import Dataset, Runs
@@ -36,6 +37,8 @@ class Traits:
     profiles: tuple[Quantity, ...] = ()  # stored beside PROFILES
     datasets: tuple[Dataset, ...] = ()  # rows of numbers that its kernels write
     derived: tuple[Derived, ...] = ()
+    structures: tuple[str, ...] = ()  # the names of its `layouts`, of which each run has one
+    scalars: tuple[Quantity, ...] = ()  # numbers that those give; NaN in a run whose structure lacks one
     model_error: ModelError | None = None
     atmosphere: Atmosphere | None = None  # a table that fixes the outer densities, which need not rise
     has_materials: bool = False  # and so a temperature, a buoyancy frequency and Gamma_1
@@ -46,14 +49,13 @@ class Traits:
     beyond_bare: str = ""  # a key that makes it more than a bare profile of density, if there is one
     exact_keys: tuple[str, ...] = ()  # the keys of tables that are taken to have no error
     idle_keys: tuple[str, ...] = ()  # keys on which no run depends
+    retired: str = ""  # why runs of this stored input can no longer be made, if they cannot
 
     # For methods.
-    latent: tuple[str, ...] = ()  # parameters that no input gives: each is uniform from 0 to 1
-    draws_twice: bool = False  # it takes a second draw of the prior's shares
     coarse_profile: bool = False  # a coarse solve makes a profile on the coarse grid's levels only
     needs_proposal: bool = False  # the data allow so few of the prior's draws that a proposal is learnt
     monotonic: bool = True  # J2 is known to rise or fall steadily along a tilt
-    folds: bool = False  # J2 often turns back along a tilt, so that it matters where a descent starts
+    folds: bool = False
     falls_short: bool = False  # a higher moment may turn back before it reaches its target
     misses_widely: bool = False  # some parameters miss the data by far, so only the best trials tell the fit
 
@@ -117,9 +119,13 @@ class Interior(ABC):
     def conditions(self, parameters: dict[str, Floats]) -> list[Floats]:
         """What its kernels need of some runs' parameters, beyond the planet's mass, size and spin."""
 
-    @abstractmethod
     def splits(self) -> tuple[str, ...]:
         """The splits of the prior that the data may fix so well that a proposal should draw them."""
+        return ()
+
+    def layouts(self, prior: Prior) -> tuple[Layout, ...]:
+        """Its structures. Raises `InputError` if the code of one is missing."""
+        return ()
 
     def linearised(self, model: Any, tree: Tree, names: tuple[str, ...]) -> Linearised | None:
         """A linear model of some quantities, if it has one. `model` must not have made a run yet."""

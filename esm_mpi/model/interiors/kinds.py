@@ -1,14 +1,15 @@
 """Which interior an input has. A new kind is listed here, and nowhere else."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 from typing import cast
 
 from esm_mpi.model.data.observations import Observations
 from esm_mpi.model.interiors.composition.interior import Composition
-from esm_mpi.model.interiors.composition.keys import COMPOSITION, HELIUM, MaterialSource
-from esm_mpi.model.interiors.composition.parameters import RECIPE
-from esm_mpi.model.interiors.composition.quantities import MATERIAL_PROFILES, TOTALS
+from esm_mpi.model.interiors.composition.keys import COMPOSITION, HELIUM, ZONES, MaterialSource
+from esm_mpi.model.interiors.composition.parameters import COMPOSITION_PARAMETERS
+from esm_mpi.model.interiors.composition.quantities import CORE_MASS, MATERIAL_PROFILES, TOTALS
+from esm_mpi.model.interiors.composition.structure_keys import FORMER, NamedStructure, check_own_names
 from esm_mpi.model.interiors.density.interior import DensityInterior
 from esm_mpi.model.interiors.density.keys import ATMOSPHERE, SURFACE_PARAMETER, default_min_increment
 from esm_mpi.model.interiors.givens import Givens
@@ -21,10 +22,11 @@ from esm_mpi.physics.planet import Atmosphere, Planet
 from esm_mpi.spec.fields import Entry, Field
 from esm_mpi.spec.uncertain import Uncertain
 
-INTERIOR_SECTIONS = (WINDS, ATMOSPHERE, COMPOSITION, HELIUM)
-INTERIOR_PARAMETERS = (*RECIPE, SURFACE_PARAMETER, DEPTH_PARAMETER, WIDTH_PARAMETER)
-INTERIOR_DERIVED = TOTALS
-INTERIOR_NAMES = (*(each.name for each in MATERIAL_PROFILES), *WIND_NAMES)  # of their other datasets and axes
+INTERIOR_SECTIONS = (WINDS, ATMOSPHERE, COMPOSITION, ZONES, HELIUM)
+INTERIOR_PARAMETERS = (*COMPOSITION_PARAMETERS, SURFACE_PARAMETER, DEPTH_PARAMETER, WIDTH_PARAMETER)
+INTERIOR_DERIVED = (*TOTALS, CORE_MASS)
+# The names of their other datasets and axes, and of the profiles that follow from those.
+INTERIOR_NAMES = (*(each.name for each in MATERIAL_PROFILES), *WIND_NAMES, "structure", "tries", "buoyancy_frequency", "gamma_1", "convective")
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class InteriorSettings:
 
     atmosphere: Atmosphere | None = None
     materials: tuple[MaterialSource, ...] = ()
+    structures: tuple[NamedStructure, ...] = ()
 
     def default_min_increment(
         self, levels: int, planet: Planet, parameters: Mapping[str, Uncertain]
@@ -60,14 +63,14 @@ def read_interior(
     """The planet with its winds, and the settings."""
     if root[WINDS.name]:
         planet = with_winds(root, planet, observations, parameters)
-    materials = COMPOSITION.read(root)["materials"] if root[COMPOSITION.name] else ()
+    composition = COMPOSITION.read(root) if root[COMPOSITION.name] else {}
     atmosphere = ATMOSPHERE.read(root, planet=planet)["table"] if root[ATMOSPHERE.name] else None
-    return planet, InteriorSettings(atmosphere, materials)
+    return planet, InteriorSettings(atmosphere, composition.get("materials", ()), composition.get("structure", ()))
 
 
 def interior_of(givens: Givens, settings: InteriorSettings) -> Interior:
     rigid = (
-        Composition(givens, settings.materials)
+        Composition(givens, settings.materials, settings.structures)
         if settings.materials
         else DensityInterior(givens, settings.atmosphere)
     )
@@ -76,6 +79,14 @@ def interior_of(givens: Givens, settings: InteriorSettings) -> Interior:
     return cast(Interior, Winds(givens, rigid)) if givens.planet.winds else rigid
 
 
-def check_interior(interior: Interior, root: Field) -> None:
+def stored_overrides(tree: Entry) -> list[str]:
+    """What a stored input left unsaid, because its format had no other choice."""
+    section = Field(tree)[COMPOSITION.name]
+    return [f"composition.structure=[{{name: {FORMER}}}]"] if section and not section["structure"] else []
+
+
+def check_interior(interior: Interior, settings: InteriorSettings, taken: Collection[str], root: Field) -> None:
+    """`taken` are the names that results use already."""
+    check_own_names(settings.structures, taken, root[COMPOSITION.name]["structure"])
     check_wind_moments(interior.givens, root)  # also without winds, which an odd moment needs
     interior.check(root)

@@ -16,12 +16,19 @@ class Starts(NamedTuple):
 
     shares: Floats
     offset: Integers
-    second_shares: Floats  # another draw of the prior, for an interior that wants one
-    second_offset: Integers
     conditions: Floats  # the planet's, then the interior's own
     normals: Floats  # one standard normal variate for each observation
     spare: Floats  # more such variates for the method: one for each steered quantity, and one extra
     rivals: Floats  # further draws of the totals of the bins, if the method chooses among several
+
+
+class Drafts(NamedTuple):
+    """Planets to be solved as they are, one row each, for an interior that has structures."""
+
+    conditions: Floats
+    slices: Floats  # see `Layout.slices`
+    memory: Floats  # what the last solve of nearly this planet left to start from; zeros if there was none
+    full: bool  # whether they are to be solved on all levels, which takes more memory
 
 
 class Records(NamedTuple):

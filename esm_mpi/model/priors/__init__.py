@@ -38,6 +38,7 @@ class Prior(ABC):
 
     name: ClassVar[str]  # the value of `profile.prior` that chooses it
     has_splits: ClassVar[bool] = False  # whether a proposal may draw its `splits`, through `split_at`
+    has_kinks: ClassVar[bool] = False  # whether some radii, such as r/R = 1/2, are special to it
 
     @abstractmethod
     def tree(self, levels: int) -> Tree: ...  # it must state the density of what `draw` draws

@@ -14,6 +14,7 @@ from typing import Any, Self
 import numpy as np
 
 from esm_mpi.arrays import Floats
+from esm_mpi.model.priors.atlas import Atlas
 
 FROM_THE_PRIOR = 0.05  # the fraction of the runs drawn from the prior, which bounds that factor by 20
 FROM_THE_RESERVE = 0.2  # the fraction drawn from `Proposal.reserve`, if there is one
@@ -29,6 +30,7 @@ class Proposal:
     factor: tuple[tuple[float, ...], ...]  # the Cholesky factor of the covariance
     heavy: tuple[str, ...] = ()  # the names whose variates have heavy tails in place of a Gaussian's
     reserve: "Proposal | None" = None  # a second fit, for what a single Gaussian would neglect
+    atlas: Atlas | None = None  # for an interior with structures, it stands in place of all the rest
 
     @classmethod
     def fitted(
@@ -50,7 +52,8 @@ class Proposal:
     def _from_fields(cls, fields: dict[str, Any]) -> Self:
         names, mean, heavy = (tuple(fields[key]) for key in ("names", "mean", "heavy"))
         reserve = cls._from_fields(fields["reserve"]) if fields.get("reserve") else None
-        return cls(names, mean, tuple(map(tuple, fields["factor"])), heavy, reserve)
+        atlas = Atlas.from_fields(fields["atlas"]) if fields.get("atlas") else None
+        return cls(names, mean, tuple(map(tuple, fields["factor"])), heavy, reserve, atlas)
 
     def as_text(self) -> str:
         return json.dumps(asdict(self))

@@ -34,7 +34,7 @@ class Subdivision(Prior):
 
     name = "subdivision"
     copies: ClassVar[int] = 1
-    has_splits = True
+    has_splits = has_kinks = True
 
     def tree(self, levels: int) -> Tree:
         span = 1 << (levels - 1).bit_length()
@@ -54,6 +54,7 @@ class Stationary(Subdivision):
 
     name = "stationary"
     copies = 2
+    has_kinks = False
     has_splits = False  # its splits lie at other radii in every run, so a proposal cannot learn them
 
     def draw(self, random: np.random.Generator, shares: Floats) -> int:

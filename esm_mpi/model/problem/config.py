@@ -38,6 +38,8 @@ def default_max_density(observations: Observations, parameters: Mapping[str, Unc
 
 def _read_max_density(field: Field, known: Known) -> float:
     default = default_max_density(known["observations"], known["parameters"])
+    if known["interior"].materials:  # they decide how dense the centre is
+        default = MAX_DENSITY
     return field.number(0, MAX_DENSITY, "kg/m3", default=default)
 
 

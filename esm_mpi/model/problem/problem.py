@@ -15,7 +15,7 @@ from esm_mpi.model.interiors.figures import figure_conditions
 from esm_mpi.model.interiors.interface import Model
 from esm_mpi.model.interiors.rows import Records, Starts
 from esm_mpi.model.priors.proposal import Proposal
-from esm_mpi.model.priors.splits import OUTER_SPLITS, SPLITS, resplit, resplit_outward
+from esm_mpi.model.priors.splits import OUTER_SPLITS, resplit_outward
 from esm_mpi.model.problem.bins import bin_edges, totals_of
 from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.names import all_parameters
@@ -44,9 +44,8 @@ class Chunk:
 
 
 def drawn_parameters(config: Config) -> dict[str, Uncertain]:
-    """The parameters that differ from run to run: the input's uncertain ones, and the interior's latent."""
-    uncertain = {name: given for name, given in config.parameters.items() if given.uncertain}
-    return uncertain | dict.fromkeys(config.traits.latent, _UNIFORM)
+    """The parameters that differ from run to run: the input's uncertain ones."""
+    return {name: given for name, given in config.parameters.items() if given.uncertain}
 
 
 def proposable(config: Config) -> tuple[str, ...]:
@@ -77,51 +76,49 @@ class Problem:
         self.likelihood = likelihood_of(config.observations, config.traits.model_error)
         self.edges = bin_edges(self.tree)
         self.linearised = config.interior.linearised(self.model, self.tree, steer) if steer else None
-        from_the_prior = not (proposal and {*SPLITS, *OUTER_SPLITS} & set(proposal.names))
+        from_the_prior = not (proposal and set(OUTER_SPLITS) & set(proposal.names))
         self._draw_rivals = totals_of(self.tree, self.edges) if self.linearised and from_the_prior else None
 
     def draw(self, run_ids: list[int], stream: int) -> tuple[Starts, dict[str, Floats]]:
         """The starts and parameters of some runs. Each depends on the seed, the stream and its id alone."""
-        count, draws_twice = len(run_ids), self.config.traits.draws_twice
+        count = len(run_ids)
         shares, offset = np.empty((count, self.tree.leaves)), np.empty(count, dtype=np.int64)
-        second, second_offset = np.empty((count, self.tree.leaves * draws_twice)), offset.copy()
         normals = np.empty((count, len(self.likelihood.names)))
         spare = np.empty((count, len(self.steer) + 1))
         rivals = np.empty((count, RIVALS if self._draw_rivals else 0, self.edges.size - 1))
-        parameters = {
-            name: np.full(count, each.value, float) for name, each in (self.parameters | self._drawn).items()
-        }
+        parameters = self.central_parameters(count)
         parameters |= (proposed := self._proposed(run_ids, stream))
         others = [name for name in self._drawn if name not in proposed]
         apart = {
             name: self._generators(run_ids, stream, name)
             for name in others
-            if name not in all_parameters() or all_parameters()[name].own_stream
+            if all_parameters()[name].own_stream
         }
         for row, random in enumerate(self._generators(run_ids, stream)):
             offset[row] = self.prior.draw(random, shares[row])
             for name in others:
                 source = next(apart[name]) if name in apart else random
-                parameters[name][row] = self._drawn[name].draw(source, *_limits(name))
+                parameters[name][row] = self._drawn[name].draw(source, *limits(name))
             random.standard_normal(out=normals[row])
-            if draws_twice:
-                second_offset[row] = self.prior.draw(random, second[row])
             random.standard_normal(out=spare[row])
             if self._draw_rivals:
                 self._draw_rivals(random, rivals[row])
-        if SPLITS[0] in proposed:
-            resplit(self.prior, shares, [proposed[name] for name in SPLITS])
         resplit_outward(self.prior, shares, [proposed[name] for name in OUTER_SPLITS if name in proposed])
         for column, name in enumerate(AIMS):
             if name in proposed:
                 normals[:, column] = proposed[name]
+        conditions = self.conditions(parameters)
+        return Starts(shares, offset, conditions, normals, spare, rivals), parameters
+
+    def central_parameters(self, count: int) -> dict[str, Floats]:
+        return {name: np.full(count, each.value, float) for name, each in self.parameters.items()}
+
+    def conditions(self, parameters: dict[str, Floats]) -> Floats:
+        """Let the parameters act on each other, in place; return what the kernels need of them."""
         for name in self.parameters:
             if apply := all_parameters()[name].apply:
                 apply(parameters)
-        conditions = np.column_stack(
-            [figure_conditions(parameters), *self.config.interior.conditions(parameters)]
-        )
-        return Starts(shares, offset, second, second_offset, conditions, normals, spare, rivals), parameters
+        return np.column_stack([figure_conditions(parameters), *self.config.interior.conditions(parameters)])
 
     def scores(self, run_ids: list[int], stream: int) -> Floats:
         """The runs' draws from the proposal, if there is one."""
@@ -145,14 +142,14 @@ class Problem:
         return Chunk(starts, records, Block(values, traits.derived, mahalanobis=self.likelihood.distance))
 
     def _proposed(self, run_ids: list[int], stream: int) -> dict[str, Floats]:
-        if self.proposal is None:
+        if self.proposal is None or self.proposal.atlas:
             return {LOG_PROPOSAL: np.zeros(len(run_ids))}
         scores = self.scores(run_ids, stream)
         values = {LOG_PROPOSAL: self.proposal.log_factor(scores)}
         for name, column in zip(self.proposal.names, scores.T.tolist(), strict=True):
             given = self._drawn.get(name, _UNIFORM)
             drawn = (
-                column if name in AIMS else [given.quantile(_SHARE_BELOW(z), *_limits(name)) for z in column]
+                column if name in AIMS else [given.quantile(_SHARE_BELOW(z), *limits(name)) for z in column]
             )
             values[name] = np.array(drawn)
         return values
@@ -163,6 +160,6 @@ class Problem:
         )
 
 
-def _limits(name: str) -> tuple[float, float]:
+def limits(name: str) -> tuple[float, float]:
     parameter = all_parameters().get(name)
     return (parameter.low, parameter.high) if parameter else (0.0, 1.0)

@@ -8,13 +8,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from esm_mpi.model.interiors.interior import PROFILES
+from esm_mpi.model.interiors.kinds import INTERIOR_NAMES
 from esm_mpi.model.problem.config import Config
-from esm_mpi.model.problem.names import all_quantities
+from esm_mpi.model.problem.names import all_derived, all_quantities
 from esm_mpi.physics.planet import level_radii
 from esm_mpi.physics.quantities import C22, POLAR_RADIUS, SCALARS
 from esm_mpi.spec.datasets import Axis, Dataset, Runs
-from esm_mpi.spec.quantity import Quantity
+from esm_mpi.spec.quantity import Quantity, own_quantity
 
+STRUCTURE = Dataset("structure", "int8", "1", "structure of the run")
+TRIES = Dataset("tries", "int32", "1", "fresh starts that it took to find the same solution again")
 _OUTCOME = (
     Dataset("mahalanobis", "float64", "1", "Mahalanobis distance from the observations"),
     Dataset("max_density_respected", "bool", "1", "whether the density stays within max_density"),
@@ -22,6 +25,13 @@ _OUTCOME = (
     Dataset("weight", "float64", "1", "weight of the run in any statistic, not normalised"),
     Dataset("steps", "int32", "1", "optimiser steps taken"),
 )
+
+
+def taken_names() -> set[str]:
+    """Every name that a result of some input, or a reader of results, gives a meaning of its own."""
+    others = ("run_id", "run", "radius", "degree", "J", "checksums", "enclosed_mass", "central_density", "central_pressure")
+    named = (*PROFILES, *_OUTCOME)
+    return {*all_quantities(), *all_derived(), *INTERIOR_NAMES, *(each.name for each in named), *others}
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,7 @@ class Schema:
         scalars = [
             *SCALARS,
             *(all_quantities()[name] for name, value in config.parameters.items() if value.uncertain),
+            *config.traits.scalars,
             *([POLAR_RADIUS] if POLAR_RADIUS.name in config.observations.names else []),
             *([C22] if config.planet.synchronous else []),
             *(item.quantity for item in derived if not item.by_radius),
@@ -55,7 +66,11 @@ class Schema:
             *(Dataset(each.name, "float32", each.units, each.long_name, radius) for each in profiles),
             Dataset("J", "float64", "1", "gravity moment at the reference radius", degree, moments),
             *config.traits.datasets,
-            *(Dataset(each.name, "float64", each.units, each.long_name) for each in scalars),
+            *([replace(STRUCTURE, flags=config.traits.structures), TRIES] if config.traits.structures else []),
+            *(
+                Dataset(each.name, "float64", each.units, each.long_name, optional=each in config.traits.scalars)
+                for each in scalars
+            ),
             *_OUTCOME,
         )
         return cls({dataset.name: dataset for dataset in datasets if dataset.name not in config.omit})
@@ -71,7 +86,9 @@ class Schema:
     def quantities(self) -> dict[str, Quantity]:
         """The numbers that describe a run: those with a dataset of their own, then those in columns."""
         names = [*self.datasets, *(name for dataset in self.datasets.values() for name in dataset.columns)]
-        return {name: all_quantities()[name] for name in names if name in all_quantities()}
+        known = {name: own_quantity(name) for name, each in self.datasets.items() if each.optional}
+        known |= all_quantities()
+        return {name: known[name] for name in names if name in known}
 
     def locate(self, quantity: str) -> tuple[str, int | None]:
         """The dataset that holds a quantity, and its column if it shares that dataset."""

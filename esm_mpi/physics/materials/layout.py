@@ -27,6 +27,11 @@ LOG_P_MAX = LOG_P_MIN + (PRESSURES - 1) * LOG_P_STEP
 LOG_T_MAX = LOG_T_MIN + (TEMPERATURES - 1) * LOG_T_STEP
 SHAPE = PRESSURES, TEMPERATURES, OUTSIDE + 1
 
+# A composition is given as slices, surface first, in an array with these rows: the r/R of each slice's top,
+# its mass fractions of heavy elements and of rock, and whether its top is a sharp boundary.
+TOP, HEAVY, ROCKY, SHARP = range(4)
+MAX_BOUNDARIES = 8
+
 
 def material_names(bits: int) -> list[str]:
     """The materials in a set of bits, such as `march` returns."""

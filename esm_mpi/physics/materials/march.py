@@ -6,7 +6,8 @@
 U is the potential, v the volume of a kilogram, grad_ad the adiabatic gradient and delta = d ln v / d ln T.
 The superadiabaticity R is 0 on an adiabat, and 1 at the limit of stability of Ledoux (1947). Leconte &
 Chabrier (2012) model such layers; here R is a free parameter (see "The model" in docs/composition.md).
-Between two levels the masses of gas, water and rock are linear in U.
+Between two levels the masses of gas, water and rock are linear in U. Two levels with the same U are the sides
+of a sharp boundary, which heats by the same rule, but by a factor of MAX_JUMP at most.
 
 A step guesses its end from the slopes at its start, looks up the tables at that `probe`, and then advances by
 the means of both ends. The next step starts from the probe's slopes, so a step waits for one lookup only.
@@ -38,6 +39,8 @@ from esm_mpi.physics.planet import SURFACE_PRESSURE
 
 MIN_DELTA = 0.05  # keeps the heating finite in matter that hardly expands
 RAIN_WIDTH = 0.15  # in ln P
+MAX_JUMP = 2.0  # an assumption: without it, a core of rock would heat Jupiter's centre to 80,000 K
+JUMP_STEPS = 8
 
 # At a fineness of 1, the most that one step may change ln P, and its composition ln rho and ln T.
 MAX_COMPRESSION, MAX_ENRICHMENT, MAX_HEATING = 0.3, 0.1, 0.05
@@ -204,6 +207,24 @@ def _guess_compression(probe: _Probe, rise: float, swelling: float, heat: float)
 
 
 @kernel
+def _cross(
+    grid: Floats, superadiabaticity: float, log_p: float, log_t: float, outer: Fractions, inner: Fractions
+) -> float:
+    """ln T just inside a sharp boundary between two compositions, by the midpoint rule."""
+    ceiling, heat = log_t + math.log(MAX_JUMP), 0.0
+    for step in range(JUMP_STEPS):
+        row = look_up(grid, log_p, min(log_t + heat / 2, ceiling))
+        volume, expansion = mix(row, VOLUME, outer), mix(row, EXPANSION, outer)
+        swelling, gain = mix(row, VOLUME, inner) - volume, mix(row, EXPANSION, inner) - expansion
+        before, after = step / JUMP_STEPS, (step + 1) / JUMP_STEPS
+        middle = (before + after) / 2
+        delta = max((expansion + middle * gain) / (volume + middle * swelling), MIN_DELTA)
+        heat = superadiabaticity / delta * math.log((volume + before * swelling) / (volume + after * swelling))
+        log_t = min(log_t + heat, ceiling)
+    return log_t
+
+
+@kernel
 def march(grid: Floats, conditions: Conditions, levels: Levels, fineness: float) -> int:
     """Fill the levels. Return a bit for each material whose table some level has left: see `material_names`.
 
@@ -222,6 +243,13 @@ def march(grid: Floats, conditions: Conditions, levels: Levels, fineness: float)
         heavy, rock = levels.heavy_fraction[i], levels.heavy_fraction[i] * levels.rock_share[i]
         gains = _Gains(levels.potential[i] - levels.potential[i - 1], heavy - above[0], rock - above[1])
         remaining = 1.0  # of the way to level i
+        if gains.potential == 0:
+            remaining, iron = 0.0, conditions.iron_in_rock
+            helium = _rain(conditions, log_p - log_rain)[0]
+            outer = mass_fractions(1 - above[0], above[0] - above[1], above[1], helium, iron)
+            inner = mass_fractions(1 - heavy, heavy - rock, rock, helium, iron)
+            log_t = _cross(grid, conditions.superadiabaticity, log_p, log_t, outer, inner)
+            probe, row = _probe(grid, conditions, log_rain, log_p, log_t, heavy, rock)
         while remaining > 0:
             swelling, heat, steps = _trends(conditions, probe, row, gains)
             steps = min(fineness * steps, MAX_STEPS)

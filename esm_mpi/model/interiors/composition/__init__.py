@@ -1,1 +1,1 @@
-"""The interior in which the shares are those of the heavy fraction, and real materials give the density."""
+"""The interior in which a structure says what each level is made of, and real materials give the density."""

@@ -9,11 +9,16 @@ import numpy as np
 from esm_mpi.arrays import Flags, Floats
 from esm_mpi.errors import InputError
 from esm_mpi.model.interiors.composition.keys import COMPOSITION, MaterialSource, check_composition
-from esm_mpi.model.interiors.composition.parameters import RECIPE
-from esm_mpi.model.interiors.composition.quantities import MATERIAL_PROFILES, TOTALS
+from esm_mpi.model.interiors.composition.parameters import MANTLE, RADII, RECIPE
+from esm_mpi.model.interiors.composition.quantities import CORE_MASS, MATERIAL_PROFILES, TOTALS
+from esm_mpi.model.interiors.composition.own import OwnLayout
+from esm_mpi.model.interiors.composition.structure_keys import FORMER, NamedStructure, check_zones
+from esm_mpi.model.interiors.composition.zones import Zones
+from esm_mpi.model.interiors.layouts import Layout
+from esm_mpi.model.interiors.structure import FUNCTIONS
+from esm_mpi.spec.quantity import Quantity, own_quantity
 from esm_mpi.model.interiors.interior import Interior, Replayed, Traits
-from esm_mpi.model.priors import Tree
-from esm_mpi.model.priors.splits import SPLITS
+from esm_mpi.model.priors import Prior, Tree
 from esm_mpi.physics.materials.tables import SHIPPED
 from esm_mpi.physics.planet import level_radii, shell_volumes, spheroid_radii
 from esm_mpi.spec.datasets import Runs
@@ -21,6 +26,7 @@ from esm_mpi.spec.fields import Field
 from esm_mpi.spec.status import MAX_FAILURE_RATE, Status
 
 TABLE_TOLERANCE = 1e-3  # relative, in a replayed density: stored pressures are coarser than the march's
+FRACTION_TOLERANCE = 1e-6  # profiles are stored in single precision
 PAPERS = {
     "hydrogen": "Chabrier & Debras 2021, less the helium of Chabrier, Mazevet & Soubiran 2019",
     "helium": "Chabrier, Mazevet & Soubiran 2019",
@@ -29,14 +35,9 @@ PAPERS = {
     "iron": "Stewart 2020 (ANEOS iron)",
 }
 
-TOO_HEAVY = (
-    "even with no rise in heavy fraction, a planet of this radius would be too heavy. Check the mass and the "
-    "radius; lower composition.surface_heavy_fraction, or raise composition.surface_temperature"
-)
-TOO_LIGHT = (
-    "even a centre of nothing but water and rock is too light for this mass, radius and gravity field. Check "
-    "those; raise composition.surface_heavy_fraction or composition.iron_in_rock, or lower "
-    "composition.superadiabaticity"
+RETIRED = (
+    "its model of a composition, with no core, layer or convective zone, has since been corrected. The result "
+    "can still be read, but no runs can be made that would belong with it"
 )
 TOO_MUCH_RAIN = (
     "too little gas lies below composition.helium.rain_pressure to take up the helium that the surface "
@@ -51,13 +52,18 @@ OUTSIDE_A_TABLE = (
 @dataclass(frozen=True)
 class Composition(Interior):
     materials: tuple[MaterialSource, ...]
+    structures: tuple[NamedStructure, ...]
 
     @property
     def traits(self) -> Traits:
         has_iron = self.givens.parameters["iron_in_rock"].plausible[1] > 0
+        former = self.structures[0].name == FORMER
         return Traits(
             profiles=MATERIAL_PROFILES,
-            derived=TOTALS,
+            derived=TOTALS if former else (*TOTALS, CORE_MASS),
+            structures=() if former else tuple(each.name for each in self.structures),
+            scalars=() if former else self._scalars(),
+            retired=RETIRED if former else "",
             has_materials=True,
             radius_is_datum=True,
             citations=tuple(
@@ -68,34 +74,52 @@ class Composition(Interior):
             idle_keys=tuple(
                 f"composition.materials.{name}.{key}" for name in SHIPPED for key in ("table", "columns")
             ),
-            latent=("larger_rock_draw", "smaller_rock_draw"),
-            draws_twice=True,
             coarse_profile=True,
-            needs_proposal=True,
-            monotonic=False,
-            folds=True,
+        )
+
+    def _scalars(self) -> tuple[Quantity, ...]:
+        """The zones' radii, and the mantle's and the users' parameters that are uncertain."""
+        given = [*self.givens.parameters.items(), *(pair for each in self.structures for pair in each.parameters)]
+        uncertain = dict.fromkeys(name for name, value in given if value.uncertain)
+        zones = {each.name: each.quantity for each in (*RADII, *MANTLE)}
+        return (
+            *(each.quantity for each in RADII),
+            *(each.quantity for each in MANTLE if each.name in uncertain),
+            *(own_quantity(name) for name in uncertain if name not in zones and name not in self.givens.parameters),
         )
 
     def check(self, root: Field) -> None:
         check_composition(self.givens, root)
+        check_zones(self.structures, self.givens, root[COMPOSITION.name])
 
     def holders(self) -> dict[str, Any]:
-        return {COMPOSITION.name: self.materials}
+        return {COMPOSITION.name: self}
 
     def model(self, tree: Tree, steer: tuple[str, ...]) -> Any:
         from esm_mpi.model.interiors.composition.kernels import make_model
 
-        return make_model(self.givens, self.load_tables(), tree)
+        return make_model(self.givens, self.load_tables())
 
-    def splits(self) -> tuple[str, ...]:
-        """The data fix how the rise is divided among the halves, quarters and eighths of the radius."""
-        return SPLITS
+    def layouts(self, prior: Prior) -> tuple[Layout, ...]:
+        given, tree = tuple(self.givens.parameters), prior.tree(self.givens.levels)
+        return tuple(
+            self._own_layout(each) if each.is_own else Zones(each.name, given, prior, tree)
+            for each in self.structures
+        )
+
+    def _own_layout(self, structure: NamedStructure) -> OwnLayout:
+        name, functions = structure.name, FUNCTIONS.get({})
+        if name not in functions:
+            raise InputError(
+                self.traits.retired
+                or f"composition.structure: {name} is a Python function, which no file can hold: give its "
+                "esm_mpi.Structure to esm_mpi.sample(..., structures=[...]), on every rank"
+            )
+        given = tuple(self.givens.parameters)
+        return OwnLayout(name, functions[name], dict(structure.parameters), given, self.givens.levels)
 
     def conditions(self, parameters: dict[str, Floats]) -> list[Floats]:
-        # The larger of two uniform numbers is the root of one, and the smaller is uniform below it.
-        central_rock = np.sqrt(parameters["larger_rock_draw"])
-        outer_rock = central_rock * parameters["smaller_rock_draw"]
-        return [*(parameters[parameter.name] for parameter in RECIPE), outer_rock, central_rock]
+        return [parameters[parameter.name] for parameter in RECIPE]
 
     def replay(self, run: Mapping[str, Any]) -> dict[str, Replayed]:
         from esm_mpi.physics.materials.mixture import mixture
@@ -109,15 +133,31 @@ class Composition(Interior):
         saved = run["density"][list(levels.values())].astype(float)
         return {
             name: Replayed(a, b, TABLE_TOLERANCE * a) for name, a, b in zip(levels, saved, now, strict=True)
-        }
+        } | self._replay_own(run)
+
+    def _replay_own(self, run: Mapping[str, Any]) -> dict[str, Replayed]:
+        """A user's function may have been edited. Levels that a boundary cuts are passed over."""
+        structure = self.structures[run["structure"]] if "structure" in run else None
+        if not (structure and structure.name in FUNCTIONS.get({})):
+            return {}
+        own = {name: float(run[name]) if each.uncertain else each.value for name, each in structure.parameters}
+        parameters = {name: float(run[name]) for name in self.givens.parameters} | own
+        top, heavy, rock, _ = self._own_layout(structure).slices_of([parameters])[0]
+        edges = np.append(spheroid_radii(level_radii(self.givens.levels)), 0.0)
+        first = np.searchsorted(-top, -edges)  # the first slice of each level
+        whole, replayed = np.flatnonzero(np.diff(first) == 1), {}
+        stored = run["heavy_fraction"], run["heavy_fraction"] * run["rock_share"]
+        for name, saved, now in zip(("heavy", "rock"), stored, (heavy, rock), strict=True):
+            worst = whole[np.abs(saved[whole] - now[first[whole]]).argmax()]
+            what = f"{name} fraction that {structure.name} gives"
+            replayed[what] = Replayed(float(saved[worst]), now[first[worst]], FRACTION_TOLERANCE)
+        return replayed
 
     def obstacles(self, runs: Runs) -> dict[str, Flags]:
         failed, heavy = runs["status"] == Status.TARGET_OUT_OF_REACH, runs["heavy_fraction"]
         gas = shell_volumes(spheroid_radii(level_radii(heavy.shape[1]))) * runs["density"] * (1 - heavy)
         helium = runs.get("helium_mean", self.givens.parameters["helium_mean"].value)
         return {
-            TOO_HEAVY: failed & (heavy[:, -1] - heavy[:, 0] < 1e-5),
-            TOO_LIGHT: failed & (heavy[:, -1] >= 1),
             TOO_MUCH_RAIN: failed
             & ((gas * runs["helium_share"]).sum(axis=1) < 0.999 * helium * gas.sum(axis=1)),
             OUTSIDE_A_TABLE: runs["status"] == Status.LEFT_A_TABLE,

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from esm_mpi.errors import InputError
+from esm_mpi.model.interiors.composition.structure_keys import read_structures, write_structures
 from esm_mpi.model.interiors.givens import Givens
 from esm_mpi.model.keys import Key, Known, Section, key_names, read_elsewhere, read_whole, write_keys
 from esm_mpi.physics.materials.tables import SHIPPED, MaterialTable
@@ -71,8 +72,14 @@ def _write_materials(materials: tuple[MaterialSource, ...]) -> dict[str, object]
 
 COMPOSITION = Section(
     "composition",
-    [read_elsewhere("helium"), Key("materials", _read_materials, _write_materials)],
+    [
+        Key("structure", read_structures, lambda interior: write_structures(interior.structures)),
+        read_elsewhere("zones"),
+        read_elsewhere("helium"),
+        Key("materials", _read_materials, lambda interior: _write_materials(interior.materials)),
+    ],
 )
+ZONES = Section("composition.zones")
 HELIUM = Section("composition.helium")
 
 

@@ -1,4 +1,4 @@
-"""The numbers of a composition, in the order of the kernels' `Recipe`."""
+"""The numbers of a composition."""
 
 from esm_mpi.model.parameters import Parameter
 from esm_mpi.spec.quantity import Quantity
@@ -6,6 +6,7 @@ from esm_mpi.spec.uncertain import Uncertain
 
 PROTOSOLAR_HELIUM = Uncertain(0.275)
 
+# In the order of the kernels' `Recipe`.
 RECIPE = (
     Parameter(
         Quantity("surface_temperature", "K", "temperature at 1 bar", r"T_\mathrm{1\,bar}"),
@@ -13,13 +14,6 @@ RECIPE = (
         low=1,
         high=1e6,  # the tables set the real limits
         narrow=True,
-    ),
-    Parameter(
-        Quantity("surface_heavy_fraction", "1", "surface heavy fraction", r"Z_\mathrm{s}"),
-        "composition.surface_heavy_fraction",
-        low=0,
-        high=0.99,
-        default=Uncertain.between(0, 0.3),
     ),
     Parameter(
         Quantity("superadiabaticity", "1", "superadiabaticity", r"R_\rho"),
@@ -57,3 +51,29 @@ RECIPE = (
         default=Uncertain.between(1e11, 3e11),
     ),
 )
+
+
+SURFACE_HEAVY_FRACTION = Parameter(
+    Quantity("surface_heavy_fraction", "1", "surface heavy fraction", r"Z_\mathrm{s}"),
+    "composition.surface_heavy_fraction",
+    low=0,
+    high=0.99,
+    default=Uncertain.between(0, 0.3),
+)
+
+
+def _of_a_zone(name: str, long_name: str, symbol: str) -> Parameter:
+    """It has no default: where an input leaves it out, each structure has a prior of its own."""
+    return Parameter(Quantity(name, "1", long_name, symbol), f"composition.zones.{name}", low=0, high=1)
+
+
+RADII = (
+    _of_a_zone("envelope_base", "base of the envelope", r"r_\mathrm{env} / R"),
+    _of_a_zone("gradient_base", "base of the gradient", r"r_\mathrm{grad} / R"),
+    _of_a_zone("core_radius", "radius of the core", r"r_\mathrm{core} / R"),
+)
+MANTLE = (
+    _of_a_zone("mantle_heavy_fraction", "mantle's heavy fraction", r"Z_\mathrm{m}"),
+    _of_a_zone("mantle_rock_share", "rock's share of the mantle's heavy part", r"f_\mathrm{rock,m}"),
+)
+COMPOSITION_PARAMETERS = (RECIPE[0], SURFACE_HEAVY_FRACTION, *RECIPE[1:], *RADII, *MANTLE)

@@ -27,6 +27,16 @@ def _transition_radius(block: Block) -> Floats:
     return np.where(heavy.any(axis=1), block["radius"][heavy.argmax(axis=1)], 0.0)
 
 
+def _core_mass(block: Block) -> Floats:
+    """The level that the core's edge cuts has a mean density, so the core's part of it takes the next one's."""
+    edges, density = np.append(spheroid_radii(block["radius"]), 0.0), block["density"]
+    core = block["core_radius"][:, None]
+    volumes = -np.diff(np.minimum(edges, core) ** 3)
+    deeper = np.concatenate([density[:, 1:], density[:, -1:]], axis=1)
+    own = np.where(edges[:-1] > core, deeper, density)
+    return 4 / 3 * np.pi * block["mean_radius"] ** 3 * (own * volumes).sum(axis=1)
+
+
 def _derived(
     name: str, units: str, long_name: str, symbol: str, compute: Callable[[Block], Floats]
 ) -> Derived:
@@ -46,6 +56,13 @@ TOTALS = (
         "water_mass", "kg", "mass of water", r"M_\mathrm{water}", lambda b: b["heavy_mass"] - b["rock_mass"]
     ),
     _derived(
+        "hydrogen_helium_mass",
+        "kg",
+        "mass of hydrogen and helium",
+        r"M_\mathrm{H,He}",
+        lambda b: _mass_of(b, 1 - b["heavy_fraction"].astype(np.float64)),
+    ),
+    _derived(
         "central_temperature", "K", "central temperature", r"T_\mathrm{c}", lambda b: b["temperature"][:, -1]
     ),
     _derived(
@@ -57,3 +74,6 @@ TOTALS = (
     ),
     _derived("transition_radius", "1", "transition radius", r"r_{Z = 1/2} / R", _transition_radius),
 )
+
+
+CORE_MASS = _derived("core_mass", "kg", "mass of the core", r"M_\mathrm{core}", _core_mass)

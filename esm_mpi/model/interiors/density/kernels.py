@@ -88,7 +88,7 @@ def _solve_nominal(givens: Givens, figures: Figures, steps: Floats) -> Floats:
 @implements(interface.restart, DensityModel)
 def _restart(model: DensityModel, starts: Starts, run: int) -> None:
     grids = model.figures.grids
-    restart_figures(model.figures, starts.conditions[run])
+    restart_figures(model.figures, starts.conditions[run], True)
     for h in range(model.usual_shape.shape[0]):
         copy(grids.state.shape[h], model.usual_shape[h])
     fixed, bulk_density = grids.state.fixed, starts.conditions[run, BULK_DENSITY]
@@ -129,6 +129,3 @@ def _record(model: DensityModel, records: Records, run: int) -> int:
     return SUCCESS if record_figure(model.figures, model.outer_pressure, records, run) else NUMERICAL_FAILURE
 
 
-@implements(interface.log_own_weight, DensityModel)
-def _log_own_weight(model: DensityModel) -> float:
-    return 0.0  # the prior is on the shares alone, and the mass defines their scale

@@ -17,7 +17,7 @@ from esm_mpi.model.interiors.figures import Figures, set_conditions
 from esm_mpi.model.interiors.givens import Givens
 from esm_mpi.model.interiors.interface import Model
 from esm_mpi.model.interiors.nominal import nominal_profile, resampled
-from esm_mpi.model.interiors.rows import BULK_DENSITY, OWN_CONDITIONS, SPIN_PARAMETER, Records, Starts
+from esm_mpi.model.interiors.rows import BULK_DENSITY, OWN_CONDITIONS, SPIN_PARAMETER, Drafts, Records, Starts
 from esm_mpi.model.interiors.winds.datasets import wind_degrees
 from esm_mpi.model.interiors.winds.nominal_errors import nominal_errors
 from esm_mpi.physics.figure.observables import (
@@ -47,8 +47,9 @@ from esm_mpi.physics.winds.moments import (
 )
 
 DEPTH, WIDTH = -2, -1  # their places in a row of conditions
-# The places in `WindModel.rises`: the rise that the rigid figure was shrunk by, and the latest one found.
-ALLOWED, FOUND = 0, 1
+# The places in `WindModel.rises`: the rise that the rigid figure was shrunk by, the latest one found, and the
+# nominal profile's at the input's central values.
+ALLOWED, FOUND, USUAL = range(3)
 SIZE_TOLERANCE = 2e-7  # of the equatorial radius
 MAX_SIZES = 8
 # d ln Jn / d ln R over n, to leading order: Jn goes as R^n times the spin parameter to the power n / 2.
@@ -84,7 +85,7 @@ def make_model(givens: Givens, rigid: Model, coarse_only: bool, steer: tuple[str
         kept = grids.transfer.kept
         coarse_levels, coarse_profile = np.add.reduceat(levels, kept[:-1]) / np.diff(kept), grids.coarse
     steered = max([2, *map(degree_of, steer)])
-    return WindModel(
+    model = WindModel(
         rigid.figures._replace(values=rigid.figures.values.copy()),
         rigid,
         make_fast_winds(planet, flow, grids, coarse_levels, nominal, steered, STEERING_CELLS),
@@ -95,8 +96,21 @@ def make_model(givens: Givens, rigid: Model, coarse_only: bool, steer: tuple[str
             grids, resampled(nominal, levels), planet.rotation_parameter(planet.rotation_period.value)
         ),
         np.zeros(OWN_CONDITIONS),
-        np.zeros(2),
+        np.zeros(3),
     )
+    if coarse_only and grids.body.radius_is_equatorial:
+        depth, width = planet.wind_depth or 0.0, planet.wind_width or 1.0
+        model.rises[USUAL] = _usual_rise(model.winds, grids, model.nominal, model.nominal_figure, depth, width)
+    return model
+
+
+@kernel
+def _usual_rise(
+    winds: FastWinds, grids: TwoGrids, profile: State, figure: State, depth: float, width: float
+) -> float:
+    set_flow(winds.anomaly, grids.body, grids.coarse_grid, figure, depth, width)
+    solve_even(winds, grids.body, profile, figure)
+    return winds.anomaly.scalars[EQUATOR_RISE]
 
 
 def _solve_nominal(grids: TwoGrids, steps: Floats, spin: float) -> tuple[State, State]:
@@ -156,15 +170,23 @@ def _solve_wind(model: WindModel, winds: FastWinds, profile: State) -> None:
     _add_wind(grids.body, rigid, anomaly.J, anomaly.scalars, model.rises[ALLOWED], values)
 
 
+@kernel
+def _lay_out_flow(model: WindModel, conditions: Floats, full: bool) -> None:
+    """The flow is laid out in the nominal figure: a start's own would make the end depend on the start."""
+    grids, figure = model.figures.grids, model.nominal_figure
+    copy(model.given, conditions)
+    copy(grids.body.bulk, conditions)
+    figure.scalars[SPIN] = conditions[SPIN_PARAMETER]
+    depth, width = conditions[DEPTH], conditions[WIDTH]
+    set_flow(model.steering.anomaly, grids.body, grids.coarse_grid, figure, depth, width)
+    if full:
+        set_flow(model.winds.anomaly, grids.body, grids.coarse_grid, figure, depth, width)
+
+
 @implements(interface.restart, WindModel)
 def _restart(model: WindModel, starts: Starts, run: int) -> None:
     conditions, grids, figure = starts.conditions[run], model.figures.grids, model.nominal_figure
-    copy(model.given, conditions)
-    # The flow is laid out in the nominal figure: a start's own would make the end depend on the start.
-    copy(grids.body.bulk, conditions)
-    figure.scalars[SPIN] = conditions[SPIN_PARAMETER]
-    for anomaly in (model.steering.anomaly, model.winds.anomaly):
-        set_flow(anomaly, grids.body, grids.coarse_grid, figure, conditions[DEPTH], conditions[WIDTH])
+    _lay_out_flow(model, conditions, True)
     rise = 0.0
     if grids.body.radius_is_equatorial:
         solve_even(model.winds, grids.body, model.nominal, figure)
@@ -247,8 +269,30 @@ def _record(model: WindModel, records: Records, run: int) -> int:
     return status
 
 
-@implements(interface.log_own_weight, WindModel)
-def _log_own_weight(model: WindModel) -> float:
-    log_weight = interface.log_own_weight(model.rigid)
-    _allow_for(model.figures, model.given, model.rises[ALLOWED])  # the rigid model may have changed the size
-    return log_weight
+
+
+@implements(interface.memory_size, WindModel)
+def _memory_size(model: WindModel, full: bool) -> int:
+    return interface.memory_size(model.rigid, full) + full
+
+
+@implements(interface.take_draft, WindModel)
+def _take_draft(model: WindModel, drafts: Drafts, row: int) -> None:
+    """A full draft's memory ends with how far its rise is from the usual one, which coarse drafts take."""
+    conditions = drafts.conditions[row]
+    _lay_out_flow(model, conditions, drafts.full)
+    rise = model.rises[USUAL] + (drafts.memory[row, -1] if drafts.full else 0.0)
+    model.rises[ALLOWED] = model.rises[FOUND] = rise
+    _shrink(model.given, rise, conditions)
+    interface.take_draft(model.rigid, drafts, row)
+    copy(conditions[:OWN_CONDITIONS], model.given)
+
+
+@implements(interface.keep_draft, WindModel)
+def _keep_draft(model: WindModel, drafts: Drafts, row: int) -> float:
+    excess, body = interface.keep_draft(model.rigid, drafts, row), model.figures.grids.body
+    if drafts.full:
+        drafts.memory[row, -1] = model.rises[FOUND] - model.rises[USUAL]
+    elif body.radius_is_equatorial:  # the volume that the same density has at its right size; see `_add_wind`
+        excess += 3 * (model.rises[ALLOWED] - model.steering.anomaly.scalars[EQUATOR_RISE]) / body.bulk[RADIUS]
+    return excess

@@ -1,0 +1,129 @@
+"""The equations that a run must meet, as functions of a point of standard normal variates.
+
+The variates are those of the input's uncertain parameters, the structure's own, and one for each steered
+quantity, which draws its target from the observations. The first equation gives the planet its mass. Each of
+the others is asinh(value / sigma) - asinh(target / sigma): as straight as a logarithm, but for either sign.
+"""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from esm_mpi.arrays import Floats, Integers
+from esm_mpi.methods.newton.charted.kernels import solve_drafts
+from esm_mpi.model.data.likelihood import likelihood_of
+from esm_mpi.model.derived import Block
+from esm_mpi.model.interiors.interface import memory_size
+from esm_mpi.model.interiors.layouts import Layout
+from esm_mpi.model.interiors.rows import Drafts, Records, Starts
+from esm_mpi.model.problem.config import Config
+from esm_mpi.model.problem.problem import Problem, drawn_parameters, limits
+from esm_mpi.physics.quantities import INDEX
+
+DIFFERENCE = 3e-3  # in a variate
+RADIUS_DIFFERENCE = 3e-4  # in ln R
+DRAFTS_AT_ONCE = 1024  # which bounds the memory
+
+
+def variates_of(config: Config, layout: Layout, steer: tuple[str, ...]) -> tuple[str, ...]:
+    return (*drawn_parameters(config), *layout.variates, *(f"aim_{name}" for name in steer))
+
+
+class Equations:
+    """Those of the runs in the rows `places` of some starts and records, which all have one structure.
+
+    Its functions take points, one a row, and `runs`, which says for each to which of those runs it belongs.
+    """
+
+    def __init__(
+        self, problem: Problem, layout: Layout, starts: Starts, records: Records, places: Integers
+    ) -> None:
+        config, steer = problem.config, problem.steer
+        self.problem, self.layout, self.records, self.places = problem, layout, records, places
+        self.names, self.size = variates_of(config, layout, steer), 1 + len(steer)
+        self.likelihood = likelihood_of(config.observations, config.traits.model_error, first=steer)
+        covariance = self.likelihood.least_covariance()[: len(steer), : len(steer)]
+        self.sigma, self.whitening = np.sqrt(covariance.diagonal()), np.linalg.inv(np.linalg.cholesky(covariance))
+        self.radius = "equatorial_radius" if config.planet.equatorial_radius else "mean_radius"
+        self._drawn, self._aims = drawn_parameters(config), len(self.names) - len(steer)
+        self._indices = np.array([INDEX[name] for name in steer], np.int64)
+        self._slicer = layout.slicer(starts.shares[places], starts.offset[places])
+
+    def no_memory(self, count: int, full: bool = False) -> Floats:
+        return np.zeros((count, memory_size(self.problem.model, full)))
+
+    def values(self, points: Floats, growth: float = 0.0) -> tuple[dict[str, Floats], Floats]:
+        """The parameters and the variates by name, and the kernels' conditions; with ln R more by `growth`."""
+        values = self.problem.central_parameters(len(points))
+        for name, column in zip(self.names, np.ascontiguousarray(points.T), strict=True):
+            values[name] = self._drawn[name].at_scores(column, *limits(name)) if name in self._drawn else column
+        if growth:
+            values[self.radius] = values[self.radius] * np.exp(growth)
+        return values, self.problem.conditions(values)
+
+    def targets(self, points: Floats, values: dict[str, Floats]) -> Floats:
+        normals = np.zeros((len(points), len(self.likelihood.names)))
+        normals[:, : self.size - 1] = points[:, self._aims :]
+        return self.likelihood.targets(normals, Block(values), self.size - 1)
+
+    def misses(
+        self, points: Floats, runs: Integers, memory: Floats, full: bool = False, start: bool = False
+    ) -> Floats:
+        """The equations' values, or NaN. This renews the memory, and records a `full` solve or a `start`."""
+        values, conditions = self.values(points)
+        found = self._solved(values, conditions, runs, memory, full, full or start)
+        found[:, 1:] = np.arcsinh(found[:, 1:] / self.sigma) - np.arcsinh(self.targets(points, values) / self.sigma)
+        return found
+
+    def slopes(self, points: Floats, runs: Integers, memory: Floats, misses: Floats, along: Floats) -> Floats:
+        """The derivatives of the coarse `misses` along each point's directions, which are its columns."""
+        count = along.shape[2]
+
+        def differences(rows: slice) -> Floats:
+            moved = (points[rows, None, :] + DIFFERENCE * along[rows].swapaxes(1, 2)).reshape(-1, points.shape[1])
+            there = self.misses(moved, runs[rows].repeat(count), memory[rows].repeat(count, axis=0))
+            return (there.reshape(-1, count, self.size) - misses[rows, None, :]).swapaxes(1, 2) / DIFFERENCE
+
+        return _in_parts(differences, len(points), DRAFTS_AT_ONCE // count)
+
+    def jacobians(self, points: Floats, runs: Integers, memory: Floats, misses: Floats, wanted: Integers) -> Floats:
+        """The derivatives by the `wanted` variates, and 0 for the others."""
+        jacobians = np.zeros((len(points), self.size, len(self.names)))
+        solved = wanted[wanted < self._aims]
+        along = np.broadcast_to(np.eye(len(self.names))[:, solved], (len(points), len(self.names), solved.size))
+        jacobians[:, :, solved] = self.slopes(points, runs, memory, misses, along)
+        values = self.values(points)[0]
+        here = np.arcsinh(self.targets(points, values) / self.sigma)
+        for column in range(self._aims, len(self.names)):  # a target needs no planet solved
+            moved = points + DIFFERENCE * (np.arange(len(self.names)) == column)
+            jacobians[:, 1:, column] = (here - np.arcsinh(self.targets(moved, values) / self.sigma)) / DIFFERENCE
+        return jacobians
+
+    def mass_slope(self, points: Floats, runs: Integers, memory: Floats, misses: Floats) -> Floats:
+        """The first equation's derivative by ln R."""
+        grown = self._solved(*self.values(points, RADIUS_DIFFERENCE), runs, memory.copy(), False, False)
+        return (grown[:, 0] - misses[:, 0]) / RADIUS_DIFFERENCE
+
+    def distances(self, points: Floats, misses: Floats) -> Floats:
+        """How many sigma the steered quantities lie from their targets, each given those before it."""
+        targets = self.targets(points, self.values(points)[0])
+        offsets = self.sigma * np.sinh(misses[:, 1:] + np.arcsinh(targets / self.sigma)) - targets
+        return (self.whitening @ offsets[..., None])[..., 0]
+
+    def _solved(
+        self,
+        values: dict[str, Floats],
+        conditions: Floats,
+        runs: Integers,
+        memory: Floats,
+        full: bool,
+        recorded: bool,
+    ) -> Floats:
+        found, places = np.empty((len(runs), self.size)), np.where(recorded, self.places[runs], -1)
+        drafts = Drafts(conditions, self._slicer(values, runs, full), memory, full)
+        solve_drafts(self.problem.model, drafts, self._indices, found, self.records, places)
+        return found
+
+
+def _in_parts(function: Callable[[slice], Floats], count: int, size: int) -> Floats:
+    return np.concatenate([function(slice(first, first + size)) for first in range(0, count, size)])

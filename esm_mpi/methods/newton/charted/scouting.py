@@ -1,0 +1,87 @@
+"""Rough fits, which show where the solutions lie, and what is worth steering.
+
+Each is a draw of the prior, moved about as little as will meet the equations: the randomised maximum
+likelihood of Oliver, He & Reynolds (1996). They have no weights, and only place the first charts.
+"""
+
+import numpy as np
+
+from esm_mpi.arrays import Floats
+from esm_mpi.methods.newton.charted.equations import Equations
+from esm_mpi.methods.newton.charted.runs import add_outcomes, generators_of, store
+from esm_mpi.model.problem.problem import Chunk, Problem
+
+# The relative error that each step leaves the equations. It falls, since to meet the nearly dependent higher
+# moments at once would throw a fit far off.
+SLACKS = (*np.geomspace(3e-2, 1e-6, 12), *[1e-8] * 6)
+PULLED_STEPS, PULL = 10, 0.5  # so many steps also go this part of the way back to the draw
+LONGEST_STEP, FARTHEST, SETTLED = 1.5, 5.0, 0.02  # in the variates
+MASS_TOLERANCE = 2e-3  # relative
+WORTH_STEERING = 0.5  # sigma: a quantity that scatters less, given those before it, is left to the weights
+
+
+class Scout:
+    """A runner of rough fits. The runs take the structures in turn."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.layouts = problem, problem.config.interior.layouts(problem.prior)
+
+    def __call__(self, chunk: Chunk) -> Floats:
+        structure, generators = chunk.values["run_id"] % len(self.layouts), generators_of(chunk)
+        add_outcomes(chunk, self.problem, self.layouts, structure)
+        for index in np.unique(structure).tolist():
+            places = np.flatnonzero(structure == index)
+            equations = Equations(self.problem, self.layouts[index], chunk.starts, chunk.records, places)
+            draws = np.array([generators[place].standard_normal(len(equations.names)) for place in places])
+            points, jacobians = _fit(equations, draws)
+            runs = np.arange(places.size)
+            excess = equations.misses(points, runs, equations.no_memory(places.size, True), full=True)[:, 0]
+            store(equations, chunk, points, np.abs(excess) < MASS_TOLERANCE)
+            chunk.values["jacobians"][places, :, : points.shape[1]] = jacobians
+            chunk.values["mass_excess"][places] = excess
+        return np.zeros(structure.size)
+
+
+def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:
+    """Damped steps of Gauss and Newton. Returns the ends, and the last Jacobians."""
+    (count, size), drawn = draws.shape, draws.shape[1] - (equations.size - 1)  # the aims follow those drawn
+    points, last, memory = draws.copy(), np.zeros_like(draws), equations.no_memory(count)
+    jacobians, limit = np.zeros((count, equations.size, size)), np.full(count, LONGEST_STEP)
+    going = np.arange(count)
+    for turn, slack in enumerate(SLACKS):
+        remembered = memory[going]
+        misses = equations.misses(points[going], going, remembered)
+        slopes = equations.jacobians(points[going], going, remembered, misses, np.arange(size))
+        sound = np.isfinite(slopes).all(axis=(1, 2))
+        points[going[~sound]] -= last[going[~sound]]
+        going, misses, slopes = going[sound], misses[sound], slopes[sound]
+        memory[going], jacobians[going] = remembered[sound], slopes
+
+        back = (PULL * (turn < PULLED_STEPS) * (draws - points)[going])[..., None]
+        system = slopes @ slopes.swapaxes(1, 2) + slack**2 * np.eye(equations.size)
+        steps = (back - slopes.swapaxes(1, 2) @ np.linalg.solve(system, misses[..., None] + slopes @ back))[..., 0]
+        length = np.sqrt(np.square(steps[:, :drawn]).sum(axis=1))
+        turned = (steps * last[going]).sum(axis=1) < 0
+        limit[going] = np.minimum(limit[going] * np.where(turned, 0.6, 1.3), LONGEST_STEP)
+        last[going] = steps * np.minimum(limit[going] / length, 1.0)[:, None]
+        points[going] += last[going]
+        points[:, :drawn] = np.clip(points[:, :drawn], -FARTHEST, FARTHEST)
+        going = going[(length > SETTLED) | (slack > SLACKS[-1])]
+        if not going.size:
+            break
+    return points, jacobians
+
+
+def worth_steering(jacobians: Floats, names: tuple[str, ...]) -> tuple[str, ...]:
+    """Those of `names` that the data fix more tightly than the prior and the ones chosen before do.
+
+    The Jacobians are those of one structure's fits, and end with the columns of the aims.
+    """
+    drawn, chosen = jacobians.shape[2] - len(names), [0]
+    for row in range(1, 1 + len(names)):
+        basis = np.linalg.qr(jacobians[:, chosen].swapaxes(1, 2)).Q
+        slope = jacobians[:, row, :, None]
+        new = np.linalg.norm(slope - basis @ (basis.swapaxes(1, 2) @ slope), axis=(1, 2))
+        if np.median(new / np.abs(jacobians[:, row, drawn + row - 1])) > np.hypot(1, WORTH_STEERING):
+            chosen.append(row)
+    return tuple(names[row - 1] for row in chosen[1:])
