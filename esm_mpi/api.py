@@ -10,6 +10,7 @@ from esm_mpi.campaign.job import run_job
 from esm_mpi.campaign.launcher import is_launched, start_mpi
 from esm_mpi.campaign.request import Request, sampling_overrides
 from esm_mpi.campaign.stopping import Stop, parse_duration
+from esm_mpi.model.interiors.structure import Structure, knowing, structure_overrides
 from esm_mpi.model.problem.config import Config
 
 log = logging.getLogger(__name__)
@@ -22,6 +23,7 @@ def sample(
     runs: int | None = None,
     seed: int | None = None,
     method: str | None = None,
+    structures: Sequence[str | Structure] | None = None,
     overrides: Sequence[str] = (),
     time_limit: float | str | None = None,
     overwrite: bool = False,
@@ -37,6 +39,8 @@ def sample(
         runs: the number of runs in all, saved and failed ones included. It replaces `sampling.runs`.
         seed: the seed of all random numbers. It replaces `sampling.seed`.
         method: the name of a method, such as `newton` or `adam`. It replaces `sampling.method`.
+        structures: names such as `layers`, and `Structure`s of your own. They replace `composition.structure`.
+            Under mpirun each rank uses its own functions, so all must pass the same ones.
         overrides: texts such as "profile.levels=2048", each of which replaces one key.
         time_limit: the wall-clock time within which to save and stop, in seconds or as a text like "11h50m".
         overwrite: whether to discard what is saved at the output, and start again.
@@ -51,12 +55,14 @@ def sample(
     settings = [overrides] if isinstance(overrides, str) else list(overrides)
     request = Request(
         inputs=[config if isinstance(config, Mapping | Config) else Path(config)],
-        overrides=settings + sampling_overrides(runs=runs, seed=seed, method=method),
+        overrides=settings
+        + structure_overrides(structures)
+        + sampling_overrides(runs=runs, seed=seed, method=method),
         output=None if output is None else os.fspath(output),
         overwrite=overwrite,
         show=log.info,
     )
     limit = None if time_limit is None else parse_duration(str(time_limit))
     world = start_mpi() if is_launched() else None
-    with Stop(limit) as stop:
+    with Stop(limit) as stop, knowing(structures):
         return run_job(request, world, stop)[0]

@@ -5,9 +5,9 @@ import re
 from operator import attrgetter
 
 from esm_mpi.inputs.sigmas import ERROR_KEYS, read_error
-from esm_mpi.model.data.uncertain_keys import write_with_error
 from esm_mpi.model.data.observations import Measurement
 from esm_mpi.model.data.spellings import given_as, spellings
+from esm_mpi.model.data.uncertain_keys import write_with_error
 from esm_mpi.model.keys import Key, Known, read_whole, write_keys
 from esm_mpi.physics.figure.tides import C22_PER_J2
 from esm_mpi.physics.quantities import degree_of

@@ -8,9 +8,9 @@ import numpy as np
 
 from esm_mpi.inputs.moments import read_coefficient, read_normalised, to_moment, write_coefficient
 from esm_mpi.inputs.sigmas import ERROR_KEYS, error_field, read_error
-from esm_mpi.model.data.uncertain_keys import check_unit_of_error, write_with_error
 from esm_mpi.model.data.observations import Measurement, Observations
 from esm_mpi.model.data.spellings import given_as, spellings
+from esm_mpi.model.data.uncertain_keys import check_unit_of_error, write_with_error
 from esm_mpi.model.keys import Key, Known, Section, not_written, read_elsewhere
 from esm_mpi.model.parameters.bulk import RADII
 from esm_mpi.model.problem.config import Config

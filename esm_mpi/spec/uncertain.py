@@ -94,7 +94,9 @@ class Uncertain:
         whole = below * (0.5 - cut_below) + above * (0.5 - cut_above)
         # Each half is measured from its own end, which keeps the digits of the far tail.
         under, over = cut_below + shares * whole / below, cut_above + ndtr(-scores) * whole / above
-        offsets = np.where(under < 0.5, below * ndtri(np.minimum(under, 0.5)), -above * ndtri(np.minimum(over, 0.5)))
+        offsets = np.where(
+            under < 0.5, below * ndtri(np.minimum(under, 0.5)), -above * ndtri(np.minimum(over, 0.5))
+        )
         return np.clip(self.value + offsets, low, high)
 
     def density(self, x: Floats) -> Floats:

@@ -57,8 +57,6 @@ def record(model: Model, records: Records, run: int) -> int:
     raise NotImplementedError
 
 
-
-
 @generic
 def memory_size(model: Model, full: bool) -> int:
     """The length of a row of `Drafts.memory`."""

@@ -26,7 +26,15 @@ INTERIOR_SECTIONS = (WINDS, ATMOSPHERE, COMPOSITION, ZONES, HELIUM)
 INTERIOR_PARAMETERS = (*COMPOSITION_PARAMETERS, SURFACE_PARAMETER, DEPTH_PARAMETER, WIDTH_PARAMETER)
 INTERIOR_DERIVED = (*TOTALS, CORE_MASS)
 # The names of their other datasets and axes, and of the profiles that follow from those.
-INTERIOR_NAMES = (*(each.name for each in MATERIAL_PROFILES), *WIND_NAMES, "structure", "tries", "buoyancy_frequency", "gamma_1", "convective")
+INTERIOR_NAMES = (
+    *(each.name for each in MATERIAL_PROFILES),
+    *WIND_NAMES,
+    "structure",
+    "tries",
+    "buoyancy_frequency",
+    "gamma_1",
+    "convective",
+)
 
 
 @dataclass(frozen=True)
@@ -65,7 +73,9 @@ def read_interior(
         planet = with_winds(root, planet, observations, parameters)
     composition = COMPOSITION.read(root) if root[COMPOSITION.name] else {}
     atmosphere = ATMOSPHERE.read(root, planet=planet)["table"] if root[ATMOSPHERE.name] else None
-    return planet, InteriorSettings(atmosphere, composition.get("materials", ()), composition.get("structure", ()))
+    return planet, InteriorSettings(
+        atmosphere, composition.get("materials", ()), composition.get("structure", ())
+    )
 
 
 def interior_of(givens: Givens, settings: InteriorSettings) -> Interior:
@@ -85,7 +95,9 @@ def stored_overrides(tree: Entry) -> list[str]:
     return [f"composition.structure=[{{name: {FORMER}}}]"] if section and not section["structure"] else []
 
 
-def check_interior(interior: Interior, settings: InteriorSettings, taken: Collection[str], root: Field) -> None:
+def check_interior(
+    interior: Interior, settings: InteriorSettings, taken: Collection[str], root: Field
+) -> None:
     """`taken` are the names that results use already."""
     check_own_names(settings.structures, taken, root[COMPOSITION.name]["structure"])
     check_wind_moments(interior.givens, root)  # also without winds, which an odd moment needs

@@ -16,10 +16,10 @@ import numpy as np
 
 from esm_mpi.arrays import Floats
 
-DIGITS = 4  # a chart is defined by numbers rounded so, which keeps a campaign's record short
-# A chart is taken to find a solution half of the time if that lies this many standard deviations, for each
-# equation, from its own guess. A wrong value costs only effective samples.
-REACH = 3.0
+DIGITS = 3  # a chart is defined by numbers rounded so, which keeps a campaign's record short
+# Beyond a chart's fold its determinant is negative. A descent is guessed to find a solution there this often,
+# and any other always. A wrong guess costs only effective samples.
+BEYOND_A_FOLD = 0.1
 
 Rows = tuple[tuple[float, ...], ...]
 
@@ -33,7 +33,7 @@ class Chart:
     share: float  # of its structure's runs, up to a factor
     mean: tuple[float, ...]
     factor: Rows  # of the covariance: the rows of a triangle
-    directions: Rows  # k rows, which span V
+    directions: Rows  # k rows, which span V, and give det df/dt a positive sign as a rule
 
     @classmethod
     def fitted(cls, share: float, mean: Floats, covariance: Floats, directions: Floats) -> Self:
@@ -43,8 +43,9 @@ class Chart:
 
     def arrays(self) -> tuple[Floats, Floats]:
         """V, and a matrix that turns unit normal variates into a draw. Its last k columns lie along V."""
-        size, count = len(self.mean), len(self.directions)
-        turn = np.roll(np.linalg.qr(np.array(self.directions).T, mode="complete").Q, -count, axis=1)
+        size, count, given = len(self.mean), len(self.directions), np.array(self.directions)
+        turn = np.roll(np.linalg.qr(given.T, mode="complete").Q, -count, axis=1)
+        turn[:, -1] *= np.sign(np.linalg.det(given @ turn[:, size - count :]))
         factor = turn.T @ np.array([(*row, *[0.0] * (size - len(row))) for row in self.factor])
         return turn[:, size - count :], turn @ np.linalg.cholesky(factor @ factor.T)
 
@@ -90,10 +91,9 @@ class Cover:
         directions, _, whitening, log_volumes = self._arrays
         whitened = (whitening @ (points[:, None, :] - self.means)[..., None])[..., 0]
         free = points.shape[1] - directions.shape[2]
-        along, across = np.square(whitened[..., :free]).sum(axis=2), np.square(whitened[..., free:]).mean(axis=2)
-        log_determinants = np.linalg.slogdet(jacobians[:, None] @ directions).logabsdet
-        log_chances = -np.log1p(np.square(across / REACH**2))
-        return np.log(self.shares) - along / 2 - log_volumes + log_determinants, log_chances
+        signs, log_determinants = np.linalg.slogdet(jacobians[:, None] @ directions)
+        log_draws = np.log(self.shares) - np.square(whitened[..., :free]).sum(axis=2) / 2 - log_volumes
+        return log_draws + log_determinants, np.where(signs < 0, math.log(BEYOND_A_FOLD), 0.0)
 
 
 @dataclass(frozen=True)
@@ -115,4 +115,6 @@ class Atlas:
             factor, directions = (tuple(map(tuple, each[name])) for name in ("factor", "directions"))
             return Chart(each["share"], tuple(each["mean"]), factor, directions)
 
-        return cls(tuple(Cover(each["share"], tuple(map(chart, each["charts"]))) for each in fields["covers"]))
+        return cls(
+            tuple(Cover(each["share"], tuple(map(chart, each["charts"]))) for each in fields["covers"])
+        )

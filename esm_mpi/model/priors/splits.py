@@ -5,21 +5,17 @@ parameters, and so from a proposal. They set the density where winds blow, and h
 a nearly uniform body.
 """
 
+import numpy as np
+
 from esm_mpi.arrays import Floats
 from esm_mpi.model.priors import Prior
 
-import numpy as np
-
 OUTER_SPLITS = tuple(f"outer_split_{generation}" for generation in range(7))
-
-
 
 
 def outer_splits(levels: int) -> tuple[str, ...]:
     """As many of OUTER_SPLITS as there are levels for."""
     return OUTER_SPLITS[: levels.bit_length() - 1]
-
-
 
 
 def resplit_outward(prior: Prior, shares: Floats, quantiles: list[Floats]) -> None:
@@ -33,5 +29,3 @@ def resplit_outward(prior: Prior, shares: Floats, quantiles: list[Floats]) -> No
             fraction = prior.split_at(own, part.shape[1], end - part.shape[1])
             part *= (np.maximum(total * fraction, 1e-100) / part.sum(axis=1))[:, None]
         end = middle
-
-

@@ -29,7 +29,17 @@ _OUTCOME = (
 
 def taken_names() -> set[str]:
     """Every name that a result of some input, or a reader of results, gives a meaning of its own."""
-    others = ("run_id", "run", "radius", "degree", "J", "checksums", "enclosed_mass", "central_density", "central_pressure")
+    others = (
+        "run_id",
+        "run",
+        "radius",
+        "degree",
+        "J",
+        "checksums",
+        "enclosed_mass",
+        "central_density",
+        "central_pressure",
+    )
     named = (*PROFILES, *_OUTCOME)
     return {*all_quantities(), *all_derived(), *INTERIOR_NAMES, *(each.name for each in named), *others}
 
@@ -66,9 +76,15 @@ class Schema:
             *(Dataset(each.name, "float32", each.units, each.long_name, radius) for each in profiles),
             Dataset("J", "float64", "1", "gravity moment at the reference radius", degree, moments),
             *config.traits.datasets,
-            *([replace(STRUCTURE, flags=config.traits.structures), TRIES] if config.traits.structures else []),
             *(
-                Dataset(each.name, "float64", each.units, each.long_name, optional=each in config.traits.scalars)
+                [replace(STRUCTURE, flags=config.traits.structures), TRIES]
+                if config.traits.structures
+                else []
+            ),
+            *(
+                Dataset(
+                    each.name, "float64", each.units, each.long_name, optional=each in config.traits.scalars
+                )
                 for each in scalars
             ),
             *_OUTCOME,

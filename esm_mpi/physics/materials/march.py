@@ -219,7 +219,9 @@ def _cross(
         before, after = step / JUMP_STEPS, (step + 1) / JUMP_STEPS
         middle = (before + after) / 2
         delta = max((expansion + middle * gain) / (volume + middle * swelling), MIN_DELTA)
-        heat = superadiabaticity / delta * math.log((volume + before * swelling) / (volume + after * swelling))
+        heat = (
+            superadiabaticity / delta * math.log((volume + before * swelling) / (volume + after * swelling))
+        )
         log_t = min(log_t + heat, ceiling)
     return log_t
 

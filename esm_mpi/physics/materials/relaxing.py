@@ -182,7 +182,10 @@ def _linearise(strata: Strata, body: Body, grid: Grid, state: State) -> None:
     du, du_per_scale, drho, drho_per_scale = strata.work[2], strata.work[3], strata.work[4], strata.work[5]
     du[0] = du_per_scale[0] = drho[0] = drho_per_scale[0] = 0.0
     h = h_per_scale = pull = pull_per_scale = 0.0
-    inside, inside_per_scale = 0.0, -per_mass * strata.volume[0] * density[0]  # the mass moved into a spheroid
+    inside, inside_per_scale = (
+        0.0,
+        -per_mass * strata.volume[0] * density[0],
+    )  # the mass moved into a spheroid
     for i in range(1, count):
         pull += unit * strata.reach[i] * inside
         pull_per_scale += unit * strata.reach[i] * inside_per_scale

@@ -58,7 +58,11 @@ def lay_out(slices: Floats, path: Path) -> None:
             mass, reached = mass + part, lower
             more_heavy += part * (heavy[s] - heavy[first])
             more_rock += part * (rock[s] - rock[first])
-            cut = not ends and slices[SHARP, s + 1] != 0 and (heavy[s + 1] != heavy[s] or rock[s + 1] != rock[s])
+            cut = (
+                not ends
+                and slices[SHARP, s + 1] != 0
+                and (heavy[s + 1] != heavy[s] or rock[s + 1] != rock[s])
+            )
             if ends or cut:
                 per_mass = 1 / mass if mass > 0 and path.count[0] else 0.0  # the first node is the surface
                 mean = heavy[first] + more_heavy * per_mass, rock[first] + more_rock * per_mass

@@ -1,11 +1,11 @@
 """`newton` for an interior with structures, whose runs steer through parameters. See docs/structures.md.
 
-    kernels    solves many drafts of a planet
-    equations  what a run must meet, as a function of its variates
-    descent    Newton's iteration along a chart's directions, for many runs at once
-    runs       makes a run and its weight
-    scouting   rough fits, which show where the solutions lie and what is worth steering
-    probing    the pilot's runs, and why data are refused
-    charting   fits charts to weighted runs
-    pilot      learns the atlas in rounds
+kernels    solves many drafts of a planet
+equations  what a run must meet, as a function of its variates
+descent    Newton's iteration along a chart's directions, for many runs at once
+runs       makes a run and its weight
+scouting   rough fits, which show where the solutions lie and what is worth steering
+probing    the pilot's runs, and why data are refused
+charting   fits charts to weighted runs
+pilot      learns the atlas in rounds
 """

@@ -1,22 +1,27 @@
 """Fit charts to weighted solutions. Any charts leave the weights exact: good ones make them even.
 
-The solutions are shared among a few Gaussians by expectation-maximisation (Dempster, Laird & Rubin 1977), as
-in the population Monte Carlo of Cappe et al. (2008). Each Gaussian gives a chart, and a wider twin that bounds
-the weights in its tails.
+The surface of solutions bends a great deal, so it takes many charts, each fitted to few runs. The solutions
+are first grouped by the directions that cross the surface there. The groups are then refined by
+expectation-maximisation, as in the population Monte Carlo of Cappe et al. (2008). Each gives a chart, and a
+wider twin that bounds the weights in its tails.
 """
+
+from dataclasses import dataclass
 
 import numpy as np
 
-from esm_mpi.arrays import Floats
-from esm_mpi.model.priors.atlas import Chart
+from esm_mpi.arrays import Flags, Floats
+from esm_mpi.model.priors.atlas import Chart, Cover
 from esm_mpi.sampling.weights import effective_sample_size
 
-MAX_GAUSSIANS, SAMPLES_PER_VARIATE = 8, 2.5  # a Gaussian needs so many effective samples for each variate
-ROUNDS = 20
-PRIOR_SAMPLES = 4.0  # each Gaussian is pulled towards the prior along the surface, as by so many samples
-WIDENING = 1.1  # of the variances: too narrow a chart costs far more than too wide a one
-TWIN_SHARE, TWIN_WIDENING, WIDEST_TWIN = 0.2, 3.0, 1.6
-PRIOR_SHARE = 0.03  # of the runs draw y from the prior itself, as a defensive mixture (Hesterberg 1995)
+MAX_GROUPS, SAMPLES_PER_VARIATE = 12, 0.5  # a group needs so many effective samples for each variate
+GROUPINGS, REFINEMENTS = 5, 4
+PLACE = 0.5  # how much a solution's place counts in its grouping, beside its directions
+PRIOR_SAMPLES = 4.0  # each group is pulled towards the prior along the surface, as by so many samples
+SIGNIFICANT = 3.0  # an estimate counts as noise if its square is under this many times its variance
+NARROWEST = 0.8  # the least part of a variance that is kept when the noise is dropped
+TWIN_SHARE, TWIN_WIDENING, WIDEST_TWIN = 0.15, 2.5, 1.4  # the last two are factors on variances
+PRIOR_SHARE = 0.04  # of the runs draw y from the prior itself, as a defensive mixture (Hesterberg 1995)
 LEAST_SCATTER = 0.15  # of t about a chart's guess
 IDLE = 0.003  # a variate with less of the directions' squared length is not steered, which saves a derivative
 
@@ -37,74 +42,88 @@ def evened(log_weights: Floats, least: float) -> Floats:
         power *= 0.8
 
 
-def fit_charts(points: Floats, jacobians: Floats, weights: Floats, random: np.random.Generator) -> tuple[Chart, ...]:
-    size, equations = points.shape[1], jacobians.shape[1]
+@dataclass(frozen=True)
+class _Solutions:
+    points: Floats
+    jacobians: Floats
+    across: Floats  # for each, the projection onto the directions that cross the surface there
+    steered: Flags  # for each variate
+
+
+def fit_charts(
+    points: Floats, jacobians: Floats, weights: Floats, random: np.random.Generator
+) -> tuple[Chart, ...]:
     normals = np.linalg.qr(jacobians.swapaxes(1, 2)).Q
-    across = normals @ normals.swapaxes(1, 2)  # projects onto the directions that cross the surface there
-    overall = np.tensordot(weights, across, 1)
-    steered = overall.diagonal() > IDLE
-    count = int(np.clip(effective_sample_size(weights) / (SAMPLES_PER_VARIATE * size), 1, MAX_GAUSSIANS))
-    charts = []
-    for own in _divide(points, across, weights, count, random):
-        directions = _leading(np.tensordot(own, across, 1), steered, equations)
-        charts += _twins(own.sum(), *_gaussian(points, across, own), directions, effective_sample_size(own))
-    directions, mean = _leading(overall, steered, equations), weights @ points
-    centre = directions.T @ (directions @ mean)
-    return (*charts, Chart.fitted(PRIOR_SHARE, centre, np.eye(size), directions))
+    across = normals @ normals.swapaxes(1, 2)
+    leverage = np.tensordot(weights, across, 1).diagonal()
+    solutions = _Solutions(points, jacobians, across, leverage > IDLE)
+    count = effective_sample_size(weights) / (SAMPLES_PER_VARIATE * points.shape[1])
+    features = np.hstack([across.reshape(len(points), -1), PLACE * leverage * points])
+    groups = _group(features, weights, int(np.clip(count, 1, MAX_GROUPS)), random)
+    for _ in range(REFINEMENTS):
+        cover = Cover(1.0, tuple(_twins(solutions, own)[0] for own in groups))
+        logs = np.maximum(np.add(*cover.log_densities(points, jacobians)).T, -1e6)
+        groups = weights * np.exp(logs - np.logaddexp.reduce(logs))
+        groups = groups[groups.sum(axis=1) > 1e-3]
+    directions = _directions(solutions, weights)
+    centre = directions.T @ directions @ (weights @ points)
+    defensive = Chart.fitted(PRIOR_SHARE, centre, np.eye(centre.size), directions)
+    return (*(chart for own in groups for chart in _twins(solutions, own)), defensive)
 
 
-def _leading(across: Floats, steered: Floats, count: int) -> Floats:
-    """The directions that cross the surface most squarely, as rows."""
-    directions = np.zeros((count, len(across)))
-    directions[:, steered] = np.linalg.eigh(across[np.ix_(steered, steered)]).eigenvectors.T[-count:]
+def _group(features: Floats, weights: Floats, count: int, random: np.random.Generator) -> Floats:
+    """Each group's part of each weight, by k-means from the far-flung seeds of Arthur & Vassilvitskii (2007)."""
+    distances = np.ones((1, len(features)))
+    for found in range(count):
+        chances = weights * distances.min(axis=0) + 1e-300
+        seed = features[random.choice(len(features), p=chances / chances.sum())]
+        distances = np.vstack([distances[:found], np.square(features - seed).sum(axis=1)])
+    for _ in range(GROUPINGS):
+        groups = weights * (distances.argmin(axis=0) == np.arange(len(distances))[:, None])
+        groups = groups[groups.sum(axis=1) > 0]
+        centres = groups @ features / groups.sum(axis=1)[:, None]
+        distances = np.square(centres).sum(axis=1)[:, None] - 2 * centres @ features.T
+    return groups
+
+
+def _directions(solutions: _Solutions, weights: Floats) -> Floats:
+    """Those that cross the surface most squarely, as rows."""
+    directions, steered = np.zeros(solutions.jacobians.shape[1:]), solutions.steered
+    mean = np.tensordot(weights, solutions.across, 1)[np.ix_(steered, steered)]
+    directions[:, steered] = np.linalg.eigh(mean).eigenvectors.T[-len(directions) :]
+    if weights @ np.sign(np.linalg.det(solutions.jacobians @ directions.T)) < 0:
+        directions[0] *= -1
     return directions
 
 
-def _gaussian(points: Floats, across: Floats, weights: Floats) -> tuple[Floats, Floats]:
+def _significant(estimates: Floats, variances: Floats) -> Floats:
+    """To follow the noise in hundreds of entries would cost more than the few real ones gain."""
+    return estimates * np.maximum(1 - SIGNIFICANT * variances / np.maximum(estimates**2, 1e-300), 0.0)
+
+
+def _gaussian(solutions: _Solutions, weights: Floats) -> tuple[Floats, Floats]:
+    """A mean and covariance, which are the prior's along the surface wherever the runs cannot tell."""
     weights, samples = weights / weights.sum(), effective_sample_size(weights)
-    mean, unit = weights @ points, np.eye(points.shape[1])
-    spread = (points - mean).T * weights @ (points - mean)
-    along = unit - np.tensordot(weights, across, 1) + LEAST_SCATTER**2 * unit
-    return mean, (samples * spread + PRIOR_SAMPLES * along) / (samples + PRIOR_SAMPLES)
+    mean = weights @ solutions.points
+    prior = (1 + LEAST_SCATTER**2) * np.eye(mean.size) - np.tensordot(weights, solutions.across, 1)
+    excess = (solutions.points - mean).T * weights @ (solutions.points - mean) - prior
+    trust = samples / (samples + PRIOR_SAMPLES)
+    plain = prior + trust * excess
+    noise = (np.outer(plain.diagonal(), plain.diagonal()) + plain**2) / samples
+    variances, axes = np.linalg.eigh(prior + trust * _significant(excess, noise))
+    variances = np.maximum(variances, NARROWEST * (plain @ axes * axes).sum(axis=0))
+    return _significant(mean, plain.diagonal() / samples), axes * variances @ axes.T
 
 
-def _divide(points: Floats, across: Floats, weights: Floats, count: int, random: np.random.Generator) -> Floats:
-    """Each Gaussian's part of each weight. They start as groups whose directions are alike."""
-    features = across.reshape(len(points), -1)
-    distances = np.ones((1, len(points)))
-    for found in range(count):  # far-flung seeds, as Arthur & Vassilvitskii (2007) choose them
-        chances = weights * distances.min(axis=0) + 1e-300
-        seed = features[random.choice(len(points), p=chances / chances.sum())]
-        distances = np.vstack([distances[:found], np.square(features - seed).sum(axis=1)])
-    parts = weights * (distances.argmin(axis=0) == np.arange(count)[:, None])
-    for _ in range(ROUNDS):
-        parts = parts[parts.sum(axis=1) > 0.1 / count]
-        logs = []
-        for own in parts:
-            mean, covariance = _gaussian(points, across, own)
-            factor = np.linalg.cholesky(covariance)
-            squares = np.square((points - mean) @ np.linalg.inv(factor).T).sum(axis=1)
-            logs.append(np.log(own.sum()) - np.log(factor.diagonal()).sum() - squares / 2)
-        parts = weights * np.exp(logs - np.logaddexp.reduce(logs))
-    return parts[parts.sum(axis=1) > 0.1 / count]
-
-
-def _twins(share: float, mean: Floats, covariance: Floats, directions: Floats, samples: float) -> list[Chart]:
-    count = len(directions)
-    others = np.linalg.qr(directions.T, mode="complete").Q[:, count:]
+def _twins(solutions: _Solutions, weights: Floats) -> tuple[Chart, Chart]:
+    (mean, covariance), directions = _gaussian(solutions, weights), _directions(solutions, weights)
+    others = np.linalg.qr(directions.T, mode="complete").Q[:, len(directions) :]
     variances, axes = np.linalg.eigh(others.T @ covariance @ others)
-    axes = others @ axes
-    guess = directions @ covariance @ axes / variances  # t's regression on y
-    scatter = directions @ covariance @ directions.T - guess * variances @ guess.T + LEAST_SCATTER**2 * np.eye(count)
-    # So few samples of the prior itself would give any variance within these bounds (Marchenko & Pastur 1967).
-    noise = min(np.sqrt(variances.size / (samples + PRIOR_SAMPLES)), 0.7)
-    usual = ((1 - noise) ** 2 < variances) & (variances < (1 + noise) ** 2)
-    variances = np.where(usual, 1.0, np.where(variances < 1, variances / (1 - noise**2), variances))
-    sloping = axes + directions.T @ guess
-    return [
-        Chart.fitted(share * part, mean, sloping * own @ sloping.T + directions.T @ scatter @ directions * wider, directions)
-        for part, own, wider in (
-            (1 - TWIN_SHARE, WIDENING * variances, 1.0),
-            (TWIN_SHARE, np.minimum(TWIN_WIDENING * variances, WIDEST_TWIN * np.maximum(variances, 1)), TWIN_WIDENING),
-        )
-    ]
+    sloping = covariance @ others @ axes / variances  # how far a point moves along each axis of y, t included
+    wider = np.minimum(TWIN_WIDENING * variances, WIDEST_TWIN * np.maximum(variances, 1))
+    covariance = covariance + LEAST_SCATTER**2 * directions.T @ directions
+    twin = covariance + sloping * (wider - variances) @ sloping.T
+    return (
+        Chart.fitted((1 - TWIN_SHARE) * weights.sum(), mean, covariance, directions),
+        Chart.fitted(TWIN_SHARE * weights.sum(), mean, twin, directions),
+    )

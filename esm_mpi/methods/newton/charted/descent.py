@@ -13,7 +13,8 @@ from esm_mpi.arrays import Flags, Floats, Integers
 from esm_mpi.methods.newton.charted.equations import Equations
 
 # Steps are lengths in the variates.
-LONGEST_STEP, SHORTEST_LIMIT, CONVERGED = 1.0, 0.04, 4e-3
+LONGEST_STEP, SHORTEST_LIMIT, CONVERGED = 1.0, 0.02, 4e-3
+SHORT_STEP = 0.5
 FAST = 0.35  # the next step over this one, under which the derivatives still serve
 MAX_STEPS = 24
 FARTHEST = 8.0  # of any variate; the prior has less than 1e-15 beyond
@@ -62,7 +63,9 @@ def descend(
     taken, going = np.zeros(count, np.int64), np.flatnonzero(np.isfinite(misses).all(axis=1))
     for _ in range(MAX_STEPS):
         if (rows := going[stale[going]]).size:
-            slopes[rows] = equations.slopes(points[rows], runs[rows], memory[rows], misses[rows], directions[rows])
+            slopes[rows] = equations.slopes(
+                points[rows], runs[rows], memory[rows], misses[rows], directions[rows]
+            )
             stale[rows], fresh[rows] = False, True
         steps = newton_steps(slopes[going], misses[going])
         wanted = _length(steps)
@@ -78,7 +81,8 @@ def descend(
         remembered, length = memory[going], _length(steps)
         there = equations.misses(tried, runs[going], remembered)
         left = _length(newton_steps(slopes[going], there))
-        better = left < wanted - length / 4
+        # In a curved valley a short step misses the floor, and the next one mends that.
+        better = (left < wanted - length / 4) | (fresh[going] & (wanted < SHORT_STEP) & (left < SHORT_STEP))
         taken[going] += 1
         rows, worse = going[better], going[~better]
         slopes[rows] = _updated(slopes[rows], steps[better], there[better] - misses[rows])

@@ -20,7 +20,7 @@ from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.problem import Problem, drawn_parameters, limits
 from esm_mpi.physics.quantities import INDEX
 
-DIFFERENCE = 3e-3  # in a variate
+DIFFERENCE = 1e-3  # in a variate
 RADIUS_DIFFERENCE = 3e-4  # in ln R
 DRAFTS_AT_ONCE = 1024  # which bounds the memory
 
@@ -43,7 +43,10 @@ class Equations:
         self.names, self.size = variates_of(config, layout, steer), 1 + len(steer)
         self.likelihood = likelihood_of(config.observations, config.traits.model_error, first=steer)
         covariance = self.likelihood.least_covariance()[: len(steer), : len(steer)]
-        self.sigma, self.whitening = np.sqrt(covariance.diagonal()), np.linalg.inv(np.linalg.cholesky(covariance))
+        self.sigma, self.whitening = (
+            np.sqrt(covariance.diagonal()),
+            np.linalg.inv(np.linalg.cholesky(covariance)),
+        )
         self.radius = "equatorial_radius" if config.planet.equatorial_radius else "mean_radius"
         self._drawn, self._aims = drawn_parameters(config), len(self.names) - len(steer)
         self._indices = np.array([INDEX[name] for name in steer], np.int64)
@@ -56,7 +59,9 @@ class Equations:
         """The parameters and the variates by name, and the kernels' conditions; with ln R more by `growth`."""
         values = self.problem.central_parameters(len(points))
         for name, column in zip(self.names, np.ascontiguousarray(points.T), strict=True):
-            values[name] = self._drawn[name].at_scores(column, *limits(name)) if name in self._drawn else column
+            values[name] = (
+                self._drawn[name].at_scores(column, *limits(name)) if name in self._drawn else column
+            )
         if growth:
             values[self.radius] = values[self.radius] * np.exp(growth)
         return values, self.problem.conditions(values)
@@ -72,7 +77,9 @@ class Equations:
         """The equations' values, or NaN. This renews the memory, and records a `full` solve or a `start`."""
         values, conditions = self.values(points)
         found = self._solved(values, conditions, runs, memory, full, full or start)
-        found[:, 1:] = np.arcsinh(found[:, 1:] / self.sigma) - np.arcsinh(self.targets(points, values) / self.sigma)
+        found[:, 1:] = np.arcsinh(found[:, 1:] / self.sigma) - np.arcsinh(
+            self.targets(points, values) / self.sigma
+        )
         return found
 
     def slopes(self, points: Floats, runs: Integers, memory: Floats, misses: Floats, along: Floats) -> Floats:
@@ -80,23 +87,31 @@ class Equations:
         count = along.shape[2]
 
         def differences(rows: slice) -> Floats:
-            moved = (points[rows, None, :] + DIFFERENCE * along[rows].swapaxes(1, 2)).reshape(-1, points.shape[1])
+            moved = (points[rows, None, :] + DIFFERENCE * along[rows].swapaxes(1, 2)).reshape(
+                -1, points.shape[1]
+            )
             there = self.misses(moved, runs[rows].repeat(count), memory[rows].repeat(count, axis=0))
             return (there.reshape(-1, count, self.size) - misses[rows, None, :]).swapaxes(1, 2) / DIFFERENCE
 
         return _in_parts(differences, len(points), DRAFTS_AT_ONCE // count)
 
-    def jacobians(self, points: Floats, runs: Integers, memory: Floats, misses: Floats, wanted: Integers) -> Floats:
+    def jacobians(
+        self, points: Floats, runs: Integers, memory: Floats, misses: Floats, wanted: Integers
+    ) -> Floats:
         """The derivatives by the `wanted` variates, and 0 for the others."""
         jacobians = np.zeros((len(points), self.size, len(self.names)))
         solved = wanted[wanted < self._aims]
-        along = np.broadcast_to(np.eye(len(self.names))[:, solved], (len(points), len(self.names), solved.size))
+        along = np.broadcast_to(
+            np.eye(len(self.names))[:, solved], (len(points), len(self.names), solved.size)
+        )
         jacobians[:, :, solved] = self.slopes(points, runs, memory, misses, along)
         values = self.values(points)[0]
         here = np.arcsinh(self.targets(points, values) / self.sigma)
         for column in range(self._aims, len(self.names)):  # a target needs no planet solved
             moved = points + DIFFERENCE * (np.arange(len(self.names)) == column)
-            jacobians[:, 1:, column] = (here - np.arcsinh(self.targets(moved, values) / self.sigma)) / DIFFERENCE
+            jacobians[:, 1:, column] = (
+                here - np.arcsinh(self.targets(moved, values) / self.sigma)
+            ) / DIFFERENCE
         return jacobians
 
     def mass_slope(self, points: Floats, runs: Integers, memory: Floats, misses: Floats) -> Floats:

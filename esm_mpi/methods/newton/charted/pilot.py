@@ -27,9 +27,9 @@ from esm_mpi.spec.status import Status
 
 SCOUTS, SCOUTS_BEFORE_REFUSING = 32, 160  # for each structure
 FEW_FITS = 8
-ROUNDS = (192, 192, 256, 384, 512, 512)  # the runs of each, for each structure
+ROUNDS = (192, 192, 256, 384, 512)  # the runs of each, for each structure
 ROUND_IDS = 10**6  # the step in run ids from one round to the next, so that no run is used twice
-LEAST_SAMPLES, ENOUGH_SAMPLES = 3.0, 20.0  # effective samples for each variate: to fit charts to; to stop at
+LEAST_SAMPLES, ENOUGH_SAMPLES = 3.0, 10.0  # effective samples for each variate: to fit charts to; to stop at
 # This part of the runs is shared equally among the structures, so that each one's evidence is good too.
 EQUAL_PART = 0.45
 HOPELESS_SHARE = 0.02  # for a structure that the others make a million times less likely, or that never fits
@@ -51,7 +51,10 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
         )
     steer = tuple(name for name in observed if name in asked)
     random = np.random.default_rng(config.sampling.seed)
-    first = [_first_charts(scouts, rows, fitting, size, observed, steer, random) for rows, size in zip(own, sizes, strict=True)]
+    first = [
+        _first_charts(scouts, rows, fitting, size, observed, steer, random)
+        for rows, size in zip(own, sizes, strict=True)
+    ]
     atlas = Atlas(tuple(Cover(1.0, charts) for charts in first))
 
     rounds: list[tuple[Atlas, Runs]] = []
@@ -60,9 +63,14 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
         count = math.ceil(runs * sum(cover.share for cover in atlas.covers))
         rounds.append((atlas, carry_out(probe, range(number * ROUND_IDS, number * ROUND_IDS + count))))
         pooled = [_pooled(rounds, index) for index in range(len(layouts))]
-        evidences, samples = _evidences(pooled), np.array([effective_sample_size(_plain(each[2])) for each in pooled])
+        evidences, samples = (
+            _evidences(pooled),
+            np.array([effective_sample_size(_plain(each[2])) for each in pooled]),
+        )
         hopeless = (evidences <= HOPELESS_ODDS * evidences.max()) & (number > 2)
-        wanting = ~hopeless & (samples < ENOUGH_SAMPLES * np.array([cover.means.shape[1] for cover in atlas.covers]))
+        wanting = ~hopeless & (
+            samples < ENOUGH_SAMPLES * np.array([cover.means.shape[1] for cover in atlas.covers])
+        )
         covers = [
             Cover(
                 1.0 if wants else HOPELESS_SHARE,
@@ -144,7 +152,10 @@ def _plain(log_weights: Floats) -> Floats:
 def _evidences(pooled: list[tuple[Floats, Floats, Floats]]) -> Floats:
     """Up to one factor, and without the excess of each structure's two largest weights."""
     logs = np.array(
-        [np.logaddexp.reduce(np.minimum(each, np.sort(each)[-3:][:1]), initial=-np.inf) for _, _, each in pooled]
+        [
+            np.logaddexp.reduce(np.minimum(each, np.sort(each)[-3:][:1]), initial=-np.inf)
+            for _, _, each in pooled
+        ]
     )
     return _plain(logs) if np.isfinite(logs).any() else np.ones(logs.size)
 
@@ -155,7 +166,9 @@ def _forecast(
     """Share the runs among the structures, and expect of each what its last two rounds gave."""
     chances, figures = evidences / evidences.sum(), []
     for index in range(chances.size):
-        own = [(rows, rows["structure"] == index) for each, rows in rounds if each.covers[index].share == 1][-2:]
+        own = [(rows, rows["structure"] == index) for each, rows in rounds if each.covers[index].share == 1][
+            -2:
+        ]
         logs = np.concatenate([rows["log_weight"][mine] + np.log(mine.mean() + 1e-9) for rows, mine in own])
         good = logs[np.isfinite(logs)]
         figures.append((good.size / logs.size, max(effective_sample_size(_plain(good)), 1.0) / logs.size))
@@ -163,7 +176,9 @@ def _forecast(
     best, equal = chances / np.sqrt(yields), np.where(hopeless, 0.0, 1 / np.sqrt(yields))
     shares = (1 - EQUAL_PART) * best / best.sum() + EQUAL_PART * equal / equal.sum()
     shares = np.maximum(shares, HOPELESS_SHARE).round(3)
-    atlas = Atlas(tuple(replace(cover, share=float(share)) for cover, share in zip(atlas.covers, shares, strict=True)))
+    atlas = Atlas(
+        tuple(replace(cover, share=float(share)) for cover, share in zip(atlas.covers, shares, strict=True))
+    )
     seconds = float(np.median(np.concatenate([rows["seconds"] for _, rows in rounds[-2:]])))
     ess = 1 / float((chances**2 / (atlas.shares * yields)).sum())
     return Pilot(steer, Proposal((), (), (), atlas=atlas), seconds, float(atlas.shares @ successes), ess)

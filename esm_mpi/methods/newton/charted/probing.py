@@ -18,7 +18,7 @@ from esm_mpi.sampling.trials import Trial, find_misfit
 from esm_mpi.spec.datasets import Runs
 from esm_mpi.spec.status import Status
 
-KEPT = ("structure", "ends", "jacobians", "mass_excess", "status", "max_density_respected")
+KEPT = ("structure", "tries", "ends", "jacobians", "mass_excess", "status", "max_density_respected")
 OBSTACLE = "obstacle: "
 
 
@@ -51,7 +51,9 @@ class Probe:
             with np.errstate(all="ignore"):
                 rows = {"log_weight": runner(chunk), "residuals": problem.likelihood.residuals(values)}
                 rows |= {OBSTACLE + cause: hit for cause, hit in config.interior.obstacles(values).items()}
-            rows |= {name: values[name] for name in KEPT} | {"values": values.columns(config.observations.names)}
+            rows |= {name: values[name] for name in KEPT} | {
+                "values": values.columns(config.observations.names)
+            }
             return rows | {"seconds": np.full(len(ids), (time.process_time() - started) / len(ids))}
 
         return lambda ids: joined([some(ids[i : i + self.step]) for i in range(0, len(ids), self.step)])
@@ -76,12 +78,16 @@ def refusal(config: Config, steerable: tuple[str, ...], tried: Runs, scouts: int
             "and the limits under composition"
         )
     misfit = find_misfit(config, [_as_trial(rows) for rows in (*fewer, tried)])
-    return InputError(misfit.message if misfit else "no allowed profile was found: no trial run has any weight")
+    return InputError(
+        misfit.message if misfit else "no allowed profile was found: no trial run has any weight"
+    )
 
 
 def _as_trial(rows: Runs) -> Trial:
     reached, nothing = rows["status"] == Status.SUCCESS, np.zeros(0)
-    causes = {name.removeprefix(OBSTACLE): int(hit.sum()) for name, hit in rows.items() if name.startswith(OBSTACLE)}
+    causes = {
+        name.removeprefix(OBSTACLE): int(hit.sum()) for name, hit in rows.items() if name.startswith(OBSTACLE)
+    }
     solved = reached if reached.any() else rows["status"] != Status.NUMERICAL_FAILURE
     return Trial(
         steer=(),

@@ -27,7 +27,7 @@ from esm_mpi.spec.status import MAX_TRIES, NUMERICAL_FAILURE, OUT_OF_REACH, SUCC
 
 # Most starts lie near the chart's guess of t, at this part of its scatter. The others have a Cauchy
 # distribution of this scale in the variates, so that they can reach every solution.
-NEAR, FAR_SHARE, FAR_SCALE = 0.3, 0.06, 0.7
+NEAR, FAR_SHARE, FAR_SCALE = 0.6, 0.08, 0.7
 SAME_SOLUTION = 0.03  # in the variates
 FACTORS = ("prior", "structure", "charts", "radius", "count")
 
@@ -124,7 +124,9 @@ def _run(
     log_units = np.log(np.hypot(chunk.values["targets"][places], equations.sigma)).sum(axis=1)
     size = equations.problem.config.planet.given_radius / equations.values(points)[0][equations.radius]
     factors["prior"][runs] = -(np.square(points).sum(axis=1) + points.shape[1] * math.log(2 * math.pi)) / 2
-    factors["charts"][runs] = own_chance - np.logaddexp.reduce(log_densities + log_chances, axis=1) - log_units
+    factors["charts"][runs] = (
+        own_chance - np.logaddexp.reduce(log_densities + log_chances, axis=1) - log_units
+    )
     factors["radius"][runs] = np.log(np.abs(equations.mass_slope(points, runs, memory, misses)) * size)
     factors["count"][runs] = np.log(tries)
     return factors

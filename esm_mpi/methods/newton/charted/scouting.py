@@ -59,7 +59,9 @@ def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:
 
         back = (PULL * (turn < PULLED_STEPS) * (draws - points)[going])[..., None]
         system = slopes @ slopes.swapaxes(1, 2) + slack**2 * np.eye(equations.size)
-        steps = (back - slopes.swapaxes(1, 2) @ np.linalg.solve(system, misses[..., None] + slopes @ back))[..., 0]
+        steps = (back - slopes.swapaxes(1, 2) @ np.linalg.solve(system, misses[..., None] + slopes @ back))[
+            ..., 0
+        ]
         length = np.sqrt(np.square(steps[:, :drawn]).sum(axis=1))
         turned = (steps * last[going]).sum(axis=1) < 0
         limit[going] = np.minimum(limit[going] * np.where(turned, 0.6, 1.3), LONGEST_STEP)

@@ -14,7 +14,7 @@ from esm_mpi.model.priors import Prior, Tree
 
 GENERATIONS = 3
 SPLITS = tuple(f"split_{node}" for node in range(1, 2**GENERATIONS))  # node i has the parts 2i and 2i + 1
-COARSE_GENERATIONS = 6  # a coarse grid sees the draw in 64 slices
+COARSE_GENERATIONS = 7  # a coarse grid sees the draw in 128 slices
 # A prior with special radii is stretched, so that its middle falls at 0.5 +- 0.1 of the zone. Otherwise a
 # gradient from the surface to the centre would leave kinks in every band, at r/R = 1/2, 3/4, ...
 STRETCH, STRETCH_SCATTER = "stretch", 0.4

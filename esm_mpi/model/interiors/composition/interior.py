@@ -9,20 +9,20 @@ import numpy as np
 from esm_mpi.arrays import Flags, Floats
 from esm_mpi.errors import InputError
 from esm_mpi.model.interiors.composition.keys import COMPOSITION, MaterialSource, check_composition
+from esm_mpi.model.interiors.composition.own import OwnLayout
 from esm_mpi.model.interiors.composition.parameters import MANTLE, RADII, RECIPE
 from esm_mpi.model.interiors.composition.quantities import CORE_MASS, MATERIAL_PROFILES, TOTALS
-from esm_mpi.model.interiors.composition.own import OwnLayout
 from esm_mpi.model.interiors.composition.structure_keys import FORMER, NamedStructure, check_zones
 from esm_mpi.model.interiors.composition.zones import Zones
+from esm_mpi.model.interiors.interior import Interior, Replayed, Traits
 from esm_mpi.model.interiors.layouts import Layout
 from esm_mpi.model.interiors.structure import FUNCTIONS
-from esm_mpi.spec.quantity import Quantity, own_quantity
-from esm_mpi.model.interiors.interior import Interior, Replayed, Traits
 from esm_mpi.model.priors import Prior, Tree
 from esm_mpi.physics.materials.tables import SHIPPED
 from esm_mpi.physics.planet import level_radii, shell_volumes, spheroid_radii
 from esm_mpi.spec.datasets import Runs
 from esm_mpi.spec.fields import Field
+from esm_mpi.spec.quantity import Quantity, own_quantity
 from esm_mpi.spec.status import MAX_FAILURE_RATE, Status
 
 TABLE_TOLERANCE = 1e-3  # relative, in a replayed density: stored pressures are coarser than the march's
@@ -79,13 +79,20 @@ class Composition(Interior):
 
     def _scalars(self) -> tuple[Quantity, ...]:
         """The zones' radii, and the mantle's and the users' parameters that are uncertain."""
-        given = [*self.givens.parameters.items(), *(pair for each in self.structures for pair in each.parameters)]
+        given = [
+            *self.givens.parameters.items(),
+            *(pair for each in self.structures for pair in each.parameters),
+        ]
         uncertain = dict.fromkeys(name for name, value in given if value.uncertain)
         zones = {each.name: each.quantity for each in (*RADII, *MANTLE)}
         return (
             *(each.quantity for each in RADII),
             *(each.quantity for each in MANTLE if each.name in uncertain),
-            *(own_quantity(name) for name in uncertain if name not in zones and name not in self.givens.parameters),
+            *(
+                own_quantity(name)
+                for name in uncertain
+                if name not in zones and name not in self.givens.parameters
+            ),
         )
 
     def check(self, root: Field) -> None:
@@ -140,7 +147,9 @@ class Composition(Interior):
         structure = self.structures[run["structure"]] if "structure" in run else None
         if not (structure and structure.name in FUNCTIONS.get({})):
             return {}
-        own = {name: float(run[name]) if each.uncertain else each.value for name, each in structure.parameters}
+        own = {
+            name: float(run[name]) if each.uncertain else each.value for name, each in structure.parameters
+        }
         parameters = {name: float(run[name]) for name in self.givens.parameters} | own
         top, heavy, rock, _ = self._own_layout(structure).slices_of([parameters])[0]
         edges = np.append(spheroid_radii(level_radii(self.givens.levels)), 0.0)

@@ -131,7 +131,12 @@ def _exchange(values: Floats, state: State, memory: Floats, keep: bool) -> int:
 
 @implements(interface.take_draft, CompositionModel)
 def _take_draft(model: CompositionModel, drafts: Drafts, row: int) -> None:
-    conditions, coarse, memory, grids = model.conditions, model.coarse, drafts.memory[row], model.figures.grids
+    conditions, coarse, memory, grids = (
+        model.conditions,
+        model.coarse,
+        drafts.memory[row],
+        model.figures.grids,
+    )
     copy(conditions, drafts.conditions[row])
     restart_figures(model.figures, conditions, drafts.full)
     lay_out(drafts.slices[row], coarse.path)
@@ -160,7 +165,9 @@ def _keep_draft(model: CompositionModel, drafts: Drafts, row: int) -> float:
 @implements(interface.solve_coarse, CompositionModel)
 def _solve_coarse(model: CompositionModel, tolerance: float) -> bool:
     grids, recipe = model.figures.grids, _recipe(model.conditions)
-    relaxed = relax(model.tables, recipe, model.coarse, grids.body, grids.coarse_grid, grids.coarse, tolerance)
+    relaxed = relax(
+        model.tables, recipe, model.coarse, grids.body, grids.coarse_grid, grids.coarse, tolerance
+    )
     return relaxed and solve_coarse_figure(model.figures, tolerance)
 
 

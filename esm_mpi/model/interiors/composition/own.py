@@ -110,12 +110,16 @@ class OwnLayout:
         if not (least >= -ROUNDING and most <= 1 + ROUNDING):
             worst = int(np.argmax(np.abs(values - 0.5)))
             place = level_radii(self.levels)[levels][worst]
-            raise self._error(f"gave a {name} of {values[worst]:.6g} at r/R = {place:.4g}, outside 0 to 1", parameters)
+            raise self._error(
+                f"gave a {name} of {values[worst]:.6g} at r/R = {place:.4g}, outside 0 to 1", parameters
+            )
         return np.clip(values, 0, 1)
 
     def _error(self, cause: str, parameters: dict[str, float]) -> InputError:
         drawn = ", ".join(f"{name} = {parameters[name]:.6g}" for name in self.parameters)
-        return InputError(f"structure {self.name}: its function {cause}" + (f" (with {drawn})" if drawn else ""))
+        return InputError(
+            f"structure {self.name}: its function {cause}" + (f" (with {drawn})" if drawn else "")
+        )
 
 
 def _zone_radii(slices: Floats) -> tuple[float, float, float]:

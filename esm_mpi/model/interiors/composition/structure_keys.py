@@ -85,7 +85,9 @@ def check_own_names(structures: tuple[NamedStructure, ...], taken: Collection[st
         for name, _ in structure.parameters:
             other = known.setdefault(name.lower(), name)
             if (other != name or name in taken or re.fullmatch("[Jj][0-9].*", name)) and name not in allowed:
-                raise field.error(f"{structure.name} has a parameter {name}, but results use that name already")
+                raise field.error(
+                    f"{structure.name} has a parameter {name}, but results use that name already"
+                )
 
 
 def check_zones(structures: tuple[NamedStructure, ...], givens: Givens, section: Field) -> None:
@@ -94,8 +96,15 @@ def check_zones(structures: tuple[NamedStructure, ...], givens: Givens, section:
         raise zones.error(f"acts only on the structures {', '.join(STRUCTURES)}", section["structure"])
     radii = [each.name for each in RADII if each.name in given]
     orders = [
-        *((outer, inner, "but each zone lies below the one before it") for outer, inner in combinations(radii, 2)),
-        ("mantle_heavy_fraction", "surface_heavy_fraction", "so the mantle would be lighter than the envelope"),
+        *(
+            (outer, inner, "but each zone lies below the one before it")
+            for outer, inner in combinations(radii, 2)
+        ),
+        (
+            "mantle_heavy_fraction",
+            "surface_heavy_fraction",
+            "so the mantle would be lighter than the envelope",
+        ),
     ]
     for larger, smaller, reason in orders:
         if larger in given and (most := given[larger].plausible[1]) < (least := given[smaller].plausible[0]):

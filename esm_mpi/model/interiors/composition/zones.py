@@ -53,7 +53,9 @@ class Zones:
 
     @property
     def _rules(self) -> dict[str, Rule]:
-        return {name: rule for name, rule in (STRUCTURES[self.name] | MATERIALS).items() if name not in self.given}
+        return {
+            name: rule for name, rule in (STRUCTURES[self.name] | MATERIALS).items() if name not in self.given
+        }
 
     @property
     def _has_gradient(self) -> bool:
@@ -74,7 +76,9 @@ class Zones:
             below = next((values[each] for each in RADII[place:] if each in self.given), 0.0)
             least = np.minimum(below, outer)
             part = 0.0 if name in self.given else parts.get(name, 1.0)
-            zones[name] = outer = np.where(part == 1, outer, np.minimum(least + (outer - least) * part, outer))
+            zones[name] = outer = np.where(
+                part == 1, outer, np.minimum(least + (outer - least) * part, outer)
+            )
         heavy, rock = "mantle_heavy_fraction", "mantle_rock_share"
         zones[heavy] = np.maximum(
             values[heavy] if heavy in self.given else 1 - (1 - surface) * (1 - parts[heavy]), surface

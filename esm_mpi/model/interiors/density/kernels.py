@@ -127,5 +127,3 @@ def _record_start(model: DensityModel, records: Records, run: int) -> None:
 @implements(interface.record, DensityModel)
 def _record(model: DensityModel, records: Records, run: int) -> int:
     return SUCCESS if record_figure(model.figures, model.outer_pressure, records, run) else NUMERICAL_FAILURE
-
-

@@ -100,7 +100,9 @@ def make_model(givens: Givens, rigid: Model, coarse_only: bool, steer: tuple[str
     )
     if coarse_only and grids.body.radius_is_equatorial:
         depth, width = planet.wind_depth or 0.0, planet.wind_width or 1.0
-        model.rises[USUAL] = _usual_rise(model.winds, grids, model.nominal, model.nominal_figure, depth, width)
+        model.rises[USUAL] = _usual_rise(
+            model.winds, grids, model.nominal, model.nominal_figure, depth, width
+        )
     return model
 
 
@@ -269,8 +271,6 @@ def _record(model: WindModel, records: Records, run: int) -> int:
     return status
 
 
-
-
 @implements(interface.memory_size, WindModel)
 def _memory_size(model: WindModel, full: bool) -> int:
     return interface.memory_size(model.rigid, full) + full
@@ -294,5 +294,7 @@ def _keep_draft(model: WindModel, drafts: Drafts, row: int) -> float:
     if drafts.full:
         drafts.memory[row, -1] = model.rises[FOUND] - model.rises[USUAL]
     elif body.radius_is_equatorial:  # the volume that the same density has at its right size; see `_add_wind`
-        excess += 3 * (model.rises[ALLOWED] - model.steering.anomaly.scalars[EQUATOR_RISE]) / body.bulk[RADIUS]
+        excess += (
+            3 * (model.rises[ALLOWED] - model.steering.anomaly.scalars[EQUATOR_RISE]) / body.bulk[RADIUS]
+        )
     return excess
