@@ -1,169 +1,205 @@
 """The weighted runs of a composition are its posterior, and their mean weight its evidence."""
 
 import functools
+from dataclasses import replace
 
 import numpy as np
 import pytest
 
-from esm_mpi.methods.newton.uniqueness import ambiguity
+from esm_mpi import Structure, inside
+from esm_mpi.model.interiors.structure import knowing, structure_overrides
+from esm_mpi.model.priors.atlas import Atlas, Chart, Cover
+from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.sampling.pilot import run_pilot
+from esm_mpi.sampling.prior import prior_draws
 from esm_mpi.sampling.sampler import Sampler
-from tests.composition.brute_force import brute_force
+from tests.composition.brute_force import draw_planets, weighed
 from tests.sampling.common import percentile, shipped
 from tests.sampling.test_exact_weights import share_below
 
-DRAWS = 60_000
-LIMIT = 4.0  # standard errors; about 130 numbers are compared
+DRAWS = 40_000  # for each structure
+LIMIT = 4.0  # standard errors; about 400 numbers are compared
+STRUCTURES = ("gradient", "dilute_core", "layers")
 COMPARED = (
     "heavy_mass",
     "rock_mass",
+    "core_mass",
     "central_temperature",
-    "central_heavy_fraction",
+    "envelope_base",
+    "gradient_base",
     "surface_heavy_fraction",
-    "equatorial_radius",
+    "mean_radius",
     "J2",
     "J4",
 )
 # A planet like Uranus, but puffier, so that enough draws from the prior come near it.
 WIDENED = (
-    "profile.levels=16",
-    "planet.equatorial_radius={value: 33000 km, sigma: 1200 km}",
-    "gravity.reference_radius=33000 km",
-    "gravity.J2={value: 7200e-6, sigma: 900e-6}",
-    "gravity.J4={value: -170e-6, sigma: 40e-6}",
+    "profile.levels=64",
+    "planet.equatorial_radius={value: 31000 km, sigma: 1200 km}",
+    "gravity.reference_radius=31000 km",
+    "gravity.J2={value: 5200e-6, sigma: 700e-6}",
+    "gravity.J4={value: -85e-6, sigma: 20e-6}",
     "composition.surface_heavy_fraction={min: 0.1, max: 0.6}",
 )
 RAIN = "composition.helium={surface: {min: 0.1, max: 0.25}, rain_pressure: {min: 5 GPa, max: 20 GPa}}"
+MEAN_RADIUS = ("planet.equatorial_radius=null", "planet.mean_radius={value: 30600 km, sigma: 1200 km}")
 CASES = {
-    "subdivision": (),
-    "dirichlet, with rain and iron": ("profile.prior=dirichlet", RAIN, "composition.iron_in_rock=0.3"),
-    "stationary": ("profile.prior=stationary",),
+    "all": ("sampling.steer=J2",),
+    "dirichlet, with rain and iron, steering J4 alone": (
+        *("profile.prior=dirichlet", RAIN, "composition.iron_in_rock=0.3", *MEAN_RADIUS),
+        *("composition.structure=gradient", "sampling.steer=J4"),
+    ),
+    "stationary, steering both": (
+        *("profile.prior=stationary", "composition.structure=dilute_core", "sampling.steer=[J2, J4]"),
+    ),
 }
-RUNS = dict.fromkeys(CASES, 4000) | {"stationary": 8000}  # no proposal can draw its splits
 
 
 def config_of(case):
-    if case == "no gravity":
-        return shipped("uranus_composition", *WIDENED, "gravity=null")
-    return shipped("uranus_composition", *WIDENED, *CASES[case], "sampling.steer=J2")
+    return shipped("uranus_composition", *WIDENED, *CASES[case])
 
 
 @functools.cache
-def truth(case):
-    found, weights = brute_force(config_of(case), DRAWS)
-    used = weights > 1e-9 * weights.max()
-    columns = np.column_stack([found[name] for name in COMPARED])
-    return columns[used], weights[used], weights.mean(), weights.std() / np.sqrt(DRAWS)
+def truth(config, structure, sigma=None):
+    random = np.random.default_rng(STRUCTURES.index(structure))
+    found, weights = weighed(config, draw_planets(config, structure, DRAWS, random), sigma)
+    return np.column_stack([found[name] for name in COMPARED]), weights
+
+
+def mixed(config, sigma=None):
+    return tuple(map(np.concatenate, zip(*(truth(config, each, sigma) for each in config.traits.structures), strict=True)))
+
+
+def sample_with(config, steer, proposal, count):
+    """The runs, their quantities, and the factors of their weights."""
+    sampler, factors = Sampler(config, steer, proposal), []
+    whole = sampler.runner.log_factors
+    sampler.runner.log_factors = lambda chunk: factors.append(whole(chunk)) or factors[-1]
+    runs = sampler.run(0, count)
+    columns = np.column_stack([sampler.schema.values(runs, name) for name in COMPARED])
+    return runs, columns, {name: np.concatenate([f[name] for f in factors]) for name in factors[0]}
 
 
 @functools.cache
 def sampled(case):
-    """The runs' quantities, their weights, and the factors of those."""
     config = config_of(case)
-    pilot = run_pilot(config)
-    sampler, factors = Sampler(config, pilot.steer, pilot.proposal), []
-    whole = sampler.runner.log_factors
-    sampler.runner.log_factors = lambda chunk: factors.append(whole(chunk)) or factors[-1]
-    runs = sampler.run(0, RUNS.get(case, 4000))
-    columns = np.column_stack([sampler.schema.values(runs, name) for name in COMPARED])
-    return columns, runs["weight"], {name: np.concatenate([f[name] for f in factors]) for name in factors[0]}
+    with pytest.MonkeyPatch.context() as patch:  # so that each run must correct a coarse grid's error
+        patch.setattr("esm_mpi.model.interiors.composition.kernels.COARSE_LEVELS", 40)
+        pilot = run_pilot(config)
+        # Any shares must do, and these make the one for the structure a factor worth having.
+        shares = zip(pilot.proposal.atlas.covers, (0.5, 0.3, 0.2), strict=False)
+        atlas = Atlas(tuple(replace(cover, share=share) for cover, share in shares))
+        return sample_with(config, pilot.steer, replace(pilot.proposal, atlas=atlas), 2000 * len(atlas.covers))
 
 
-def deviations(case, columns, weights):
+def deviations(true, columns, weights, power=0.06):
     """In standard errors: that of the evidence, and the largest among the percentiles."""
-    true_columns, true_weights, evidence, error = truth(case)
-    thresholds, used = percentile(true_columns, true_weights, [5, 16, 50, 84, 95]), weights > 0
-    ours = share_below(columns[used], weights[used], thresholds)
-    theirs = share_below(true_columns, true_weights, thresholds)
+    true_columns, true_weights = true
+    error = np.hypot(*(each.std() / np.sqrt(each.size) for each in (weights, true_weights)))
+    assert power is None or error < power * true_weights.mean()
+    # Just above each, so that a point mass, such as that of no core, lies on one side in both.
+    thresholds = percentile(true_columns, true_weights, [5, 16, 50, 84, 95]) * (1 + 1e-9)
+    ours, theirs = (share_below(c[w > 0], w[w > 0], thresholds) for c, w in ((columns, weights), true))
     return (
-        abs(weights.mean() - evidence) / np.hypot(error, weights.std() / np.sqrt(weights.size)),
-        np.max(np.abs(ours[0] - theirs[0]) / np.sqrt(ours[1] + theirs[1])),
+        abs(weights.mean() - true_weights.mean()) / error,
+        np.max(np.abs(ours[0] - theirs[0]) / np.sqrt(ours[1] + theirs[1] + 1e-12)),
     )
+
+
+def without(factor, runs, factors):
+    return np.where(runs["weight"] > 0, runs["weight"] * np.exp(-factors[factor]), 0.0)
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_against_brute_force(case):
-    columns, weights, _ = sampled(case)
-    *_, evidence, error = truth(case)
-    assert np.hypot(error, weights.std() / np.sqrt(RUNS[case])) < 0.06 * evidence  # so the test has power
-    assert max(deviations(case, columns, weights)) < LIMIT
+    runs, columns, _ = sampled(case)
+    assert max(deviations(mixed(config_of(case)), columns, runs["weight"])) < LIMIT
 
 
-FACTORS = ("prior ratio", "gaussian", "jacobian", "radius", "proposal", "likelihood")
+@pytest.mark.parametrize("structure", STRUCTURES)
+def test_each_structure_of_the_mixture_against_brute_force(structure):
+    runs, columns, _ = sampled("all")
+    weights = len(STRUCTURES) * runs["weight"] * (runs["structure"] == STRUCTURES.index(structure))
+    assert max(deviations(truth(config_of("all"), structure), columns, weights)) < LIMIT
+
+
+FACTORS = ("prior", "structure", "charts", "radius", "likelihood")
 
 
 @pytest.mark.parametrize("factor", FACTORS)
 def test_no_factor_of_the_weight_can_be_dropped(factor):
-    columns, weights, factors = sampled("subdivision")
-    assert set(factors) == {*FACTORS, "choice", "miss"}  # a composition has no rivals and no first shot
-    without = np.where(weights > 0, weights * np.exp(-factors[factor]), 0.0)
-    assert max(deviations("subdivision", columns, without)) > LIMIT
-
-
-@pytest.mark.parametrize("factor", [None, "radius"])
-def test_mass_and_radius_alone_against_brute_force(factor):
-    columns, weights, factors = sampled("no gravity")
-    without = np.where(weights > 0, weights * np.exp(-factors.get(factor, 0.0)), 0.0)
-    assert (max(deviations("no gravity", columns, without)) > LIMIT) == bool(factor)
-
-
-def test_an_uncertain_radius_only_chooses_where_the_weight_is_taken():
-    """The weight of one radius is then a density in R, whatever the input's central value."""
-    wide = shipped("uranus_composition", *WIDENED, "gravity=null")
-    runs, checked = Sampler(wide, ()).run(0, 8), 0
-    for run in np.flatnonzero(runs["weight"]).tolist():
-        radius = float(runs["equatorial_radius"][run])
-        exact = shipped("uranus_composition", *WIDENED, "gravity=null", f"planet.equatorial_radius={radius}")
-        weight = Sampler(exact, ()).run(run, run + 1)["weight"][0]
-        assert runs["weight"][run] / wide.planet.given_radius == pytest.approx(weight / radius, rel=2e-3)
-        checked += abs(radius / wide.planet.given_radius - 1) > 0.02
-    assert checked
-
-
-def test_a_solution_that_the_descent_misses_is_noticed(monkeypatch):
-    config = shipped("neptune_composition", "profile.levels=32")
-    assert ambiguity(config, ("J2",)) < 0.01
-    monkeypatch.setattr("esm_mpi.methods.newton.runs.REACH_FROM_MODE", 2.5)
-    assert ambiguity(config, ("J2",)) > 0.01
-
-
-@pytest.mark.parametrize(
-    "config",
-    [
-        shipped("uranus_composition", "profile.levels=32"),
-        shipped("jupiter_composition", "profile.levels=32", "composition.surface_temperature=185 K"),
-    ],
-)
-def test_steering_two_moments_finds_every_profile_again(config, monkeypatch):
-    """Brute force cannot reach errors that make J4 worth steering. But the weights are exact if a profile,
-    given its own moments as the target, is the solution that the descent finds.
-    """
-    one, two = Sampler(config, ("J2",)), Sampler(config, ("J2", "J4"))
-    likelihood, draw, compared = two.runner.likelihood, two.problem.draw, 0
-    for run_id in range(300):
-        run = one.run(run_id, run_id + 1)
-        if not run["mahalanobis"][0] < 30 or not run["weight"][0] > 0:
-            continue
-        starts, parameters = draw([run_id], one.stream)
-        starts.shares[0] *= np.exp(one.runner.steering.coefficients @ one.runner.tilt.basis)
-        starts.normals[0] = likelihood.whitening @ (run["J"][0, : len(likelihood.mean)] - likelihood.mean)
-        monkeypatch.setattr(two.problem, "draw", lambda *_, drawn=(starts, parameters): drawn)
-        again = two.run(run_id, run_id + 1)
-        assert again["weight"][0] > 0
-        assert again["density"] == pytest.approx(run["density"], rel=0.02)
-        compared += 1
-    assert compared >= 40
-
-
-@pytest.mark.parametrize(("name", "steer"), [("uranus", ("J2", "J4")), ("saturn", ("J2",))])
-def test_the_coarse_levels_give_the_weights_of_all(name, steer, monkeypatch):
-    config = shipped(
-        f"{name}_composition",
-        "profile.levels=512",
-        "gravity.J4.sigma=1e-6" if len(steer) > 1 else "gravity.J4=null",
+    runs, columns, factors = sampled("all")
+    assert set(factors) == {*FACTORS, "count"}  # which has its own test, below
+    weights = without(factor, runs, factors)
+    of_layers = len(STRUCTURES) * weights * (runs["structure"] == 2)
+    scores = (
+        *deviations(mixed(config_of("all")), columns, weights, power=None),
+        *deviations(truth(config_of("all"), "layers"), columns, of_layers, power=None),
     )
-    coarse = Sampler(config, steer).run(0, 240)["weight"]
-    monkeypatch.setattr("esm_mpi.model.interiors.composition.kernels.COARSE_LEVELS", 512)
-    full = Sampler(config, steer).run(0, 240)["weight"]
-    assert np.count_nonzero(full) > 20
-    assert np.abs(coarse - full).sum() < 0.03 * full.sum()
+    assert max(scores) > LIMIT
+
+
+def test_an_exact_equatorial_radius_against_brute_force():
+    """With nothing else observed, which is also what the figures of the prior show."""
+    config = shipped("uranus_composition", *WIDENED, "gravity=null", "planet.equatorial_radius=31000 km")
+    (columns, true_weights), blocks = mixed(config, sigma=2.5e5), list(prior_draws(config, 3000))
+    runs = {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    shells = runs["density"] * -np.diff(np.append(1, 1 - np.arange(0.5, 63) / 64) ** 3, append=0)
+    fractions = (runs["heavy_fraction"], runs["heavy_fraction"] * runs["rock_share"])
+    masses = [config.planet.mass * (shells * each).sum(axis=1) / shells.sum(axis=1) for each in fractions]
+    lost = ((0, 3000 - len(shells)), (0, 0))
+    ours = np.pad(np.column_stack([*masses, runs["temperature"][:, -1]]), lost)
+    assert max(deviations((columns[:, [0, 1, 3]], true_weights), ours, np.pad(runs["weight"], lost[0]))) < LIMIT
+
+
+def folded(radius, p):
+    """`turn` and 1 - `turn` give the same planet."""
+    base = 0.95 - 2.2 * (p["turn"] - 0.5) ** 2
+    return {"heavy_fraction": p["outer"] + (1 - p["outer"]) * inside(radius, base), "rock_share": 0.3}
+
+
+FOLDED = Structure("folded", folded, turn={"min": 0, "max": 1}, outer={"min": 0.1, "max": 0.6})
+
+
+@functools.cache
+def two_solutions():
+    """One chart that steers by `turn` alone, so that a descent finds either solution half of the time."""
+    config = shipped("uranus_composition", *WIDENED, "gravity.J2.sigma=2000e-6", *structure_overrides([FOLDED]))
+    random = np.random.default_rng(5)
+    drawn = draw_planets(config, "layers", DRAWS // 2, random)
+    base, ones = 0.95 - 2.2 * (random.random(DRAWS // 2) - 0.5) ** 2, np.ones(DRAWS // 2)
+    drawn |= {"envelope_base": base, "gradient_base": base, "core_radius": 0 * ones, "mantle_heavy_fraction": ones}
+    found, weights = weighed(config, drawn | {"mantle_rock_share": 0.3 * ones, "envelope_rock_share": 0.3 * ones})
+    size = sum(each.uncertain for each in config.parameters.values()) + 2
+    chart = Chart.fitted(1.0, np.zeros(size), np.eye(size), np.eye(size)[-1:])
+    with knowing([FOLDED]):
+        ours = sample_with(config, (), Proposal((), (), (), atlas=Atlas((Cover(1.0, (chart,)),))), 2000)
+    return (np.column_stack([found[name] for name in COMPARED]), weights), *ours
+
+
+def test_a_target_with_two_solutions_against_brute_force():
+    true, runs, columns, _ = two_solutions()
+    assert max(deviations(true, columns, runs["weight"])) < LIMIT
+    share, variance = share_below(runs["turn"][runs["weight"] > 0, None], runs["weight"][runs["weight"] > 0], [0.5])
+    assert abs(share - 0.5) < LIMIT * np.sqrt(variance)
+
+
+def test_without_the_count_it_has_half_of_its_evidence():
+    true, runs, columns, factors = two_solutions()
+    weights = without("count", runs, factors)
+    assert deviations(true, columns, weights)[0] > LIMIT
+    assert weights.mean() < 0.6 * true[1].mean()
+
+
+@pytest.mark.parametrize("name", ["uranus", "saturn"])
+def test_the_coarse_levels_give_the_weights_of_all(name, monkeypatch, piloted):
+    config, pilot = piloted(name)
+    coarse = Sampler(config, pilot.steer, pilot.proposal).run(0, 300)
+    monkeypatch.setattr("esm_mpi.model.interiors.composition.kernels.COARSE_LEVELS", 1024)
+    monkeypatch.setattr("esm_mpi.model.interiors.composition.gradients.COARSE_GENERATIONS", 10)
+    full = Sampler(config, pilot.steer, pilot.proposal).run(0, 300)
+    coarse, full = (runs["weight"] / np.maximum(runs["tries"], 1) for runs in (coarse, full))
+    both = (coarse > 0) & (full > 0)
+    assert both.sum() > 0.97 * np.count_nonzero(coarse + full) > 200
+    assert np.median(np.abs(coarse[both] / full[both] - 1)) < 0.03
+    assert coarse.sum() == pytest.approx(full.sum(), rel=0.03)

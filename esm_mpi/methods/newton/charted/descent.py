@@ -19,7 +19,7 @@ FAST = 0.35  # the next step over this one, under which the derivatives still se
 MAX_STEPS = 24
 FARTHEST = 8.0  # of any variate; the prior has less than 1e-15 beyond
 # On all levels: how near the end comes to the mass, relatively, and to the targets, in sigma.
-MASS_TOLERANCE, TARGET_DISTANCE = 1e-5, 0.05
+MASS_TOLERANCE, TARGET_DISTANCE = 1e-5, 0.02
 MAX_CORRECTIONS = 12
 
 

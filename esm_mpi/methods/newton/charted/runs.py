@@ -44,8 +44,7 @@ class ChartedRunner:
 
     def log_factors(self, chunk: Chunk) -> dict[str, Floats]:
         """Make the runs, and return the logarithms of the factors of their weights."""
-        values, count, steer = chunk.values, len(chunk.starts.offset), self.problem.steer
-        generators = generators_of(chunk)
+        count, generators = len(chunk.starts.offset), generators_of(chunk)
         structure = _chosen(self.atlas.shares, generators)
         add_outcomes(chunk, self.problem, self.layouts, structure)
         factors = {name: np.full(count, np.nan) for name in FACTORS}
@@ -56,10 +55,8 @@ class ChartedRunner:
             for name, factor in _run(equations, self.atlas.covers[index], own, chunk).items():
                 factors[name][places] = factor
             factors["structure"][places] = -math.log(len(self.layouts) * self.atlas.shares[index])
-        return factors | {
-            "miss": equations.likelihood.log_miss(values, values["targets"]) if steer else np.zeros(count),
-            "likelihood": equations.likelihood.log_conditional(values, given=len(steer)),
-        }
+        steered = len(self.problem.steer)
+        return factors | {"likelihood": equations.likelihood.log_conditional(chunk.values, given=steered)}
 
 
 def generators_of(chunk: Chunk) -> list[np.random.Generator]:
