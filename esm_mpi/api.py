@@ -20,6 +20,7 @@ def sample(
     *,
     output: str | os.PathLike[str] | None = None,
     runs: int | None = None,
+    effective_samples: int | None = None,
     seed: int | None = None,
     method: str | None = None,
     overrides: Sequence[str] = (),
@@ -35,6 +36,8 @@ def sample(
         output: the result's file, or a folder for it. By default it is in `results/`, named after the input
             file or the planet.
         runs: the number of runs in all, saved and failed ones included. It replaces `sampling.runs`.
+        effective_samples: sample until there are so many, with `runs` as the least number of runs. It
+            replaces `sampling.effective_samples`.
         seed: the seed of all random numbers. It replaces `sampling.seed`.
         method: the name of a method, such as `newton` or `adam`. It replaces `sampling.method`.
         overrides: texts such as "profile.levels=2048", each of which replaces one key.
@@ -46,12 +49,14 @@ def sample(
 
     Raises:
         InputError: if the input is bad, or no profile fits its data. It is a ValueError.
-        RuntimeError: if the job was stopped (call again to resume), the disk is full, or no run succeeded.
+        RuntimeError: if the job was stopped (call again to resume), the disk is full, no run succeeded, or
+            the effective samples are out of reach.
     """
     settings = [overrides] if isinstance(overrides, str) else list(overrides)
+    settings += sampling_overrides(runs=runs, effective_samples=effective_samples, seed=seed, method=method)
     request = Request(
         inputs=[config if isinstance(config, Mapping | Config) else Path(config)],
-        overrides=settings + sampling_overrides(runs=runs, seed=seed, method=method),
+        overrides=settings,
         output=None if output is None else os.fspath(output),
         overwrite=overwrite,
         show=log.info,

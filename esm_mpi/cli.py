@@ -25,8 +25,9 @@ DESCRIPTION = """\
 Sample the interior density profiles that fit a planet's mass, radius, spin and
 gravity field, into one HDF5 file for each input. Runs alone or under mpirun.
 
-The same command again resumes a stopped campaign, and a larger --runs extends
-a finished one. The result depends on the input and the seed alone."""
+The same command again resumes a stopped campaign, and a larger --runs or
+--effective-samples extends a finished one. The result depends on the input and
+the seed alone."""
 
 EPILOG = """\
 examples:
@@ -57,6 +58,11 @@ def _parser() -> argparse.ArgumentParser:
     add = parser.add_argument
     add("inputs", nargs="*", type=Path, metavar="INPUT.yaml", help="a planet, its observations and settings")
     add("--runs", metavar="N", help="the number of runs, in place of the input's")
+    add(
+        "--effective-samples",
+        metavar="N",
+        help="sample until there are so many; the number of runs is then the least",
+    )
     add("--seed", metavar="S", help="the random seed, in place of the input's")
     add("--method", metavar="newton|adam", help="newton has exact weights; adam is the published algorithm")
     add(
@@ -120,7 +126,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
         _log_to_standard_error()
         if speaks and args.time_limit is not None and is_bare_number(args.time_limit):
             _say_seconds(args.time_limit.strip())
-        overrides = args.set + sampling_overrides(runs=args.runs, seed=args.seed, method=args.method)
+        overrides = args.set + sampling_overrides(
+            runs=args.runs, effective_samples=args.effective_samples, seed=args.seed, method=args.method
+        )
         sweep = parse_sweep(args.sweep, overrides)
         request = Request(args.inputs, overrides, args.output, args.overwrite, args.check, _show, sweep)
         run_job(request, world, stop)

@@ -1,9 +1,10 @@
 """Progress on standard error: a bar on a terminal, and timed lines in a log."""
 
 import contextlib
+import math
 import sys
 import time
-from typing import Any, Self
+from typing import Any, Self, cast
 
 MAX_LINE_SECONDS = 60.0
 
@@ -74,3 +75,14 @@ class Progress:
         count = f"{self._done:,} of {self._total:,} {self._unit} ({self._done / self._total:.0%})"
         parts = filter(None, [count, note, f"{format_duration(left)} left"])
         return f"[{time.strftime('%H:%M:%S')}] {self._label}: {', '.join(parts)}"
+
+
+class OpenProgress(Progress):
+    """A count whose end is not known."""
+
+    def __init__(self, label: str, unit: str, quiet: float) -> None:
+        super().__init__(cast(int, math.inf), label, unit, quiet=quiet)
+
+    def _line(self, elapsed: float, note: str) -> str:
+        parts = filter(None, [f"{self._done:,} {self._unit} in {format_duration(elapsed)}", note])
+        return f"[{time.strftime('%H:%M:%S')}] {self._label}: {'; '.join(parts)}"

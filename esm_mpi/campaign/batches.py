@@ -39,9 +39,8 @@ class Backlog:
         self._ranks = ranks
         self.runs = sum(map(len, self._ranges))
         self._largest = min(runs_per_shard(plan.schema), math.ceil(SHARD_SECONDS / plan.seconds_per_run))
-        self._smallest = math.ceil(
-            min(shortest_batch_seconds(ranks) / plan.seconds_per_run, self.runs / ranks)
-        )
+        worthwhile = max(shortest_batch_seconds(ranks) / plan.seconds_per_run, plan.runs_at_once)
+        self._smallest = math.ceil(min(worthwhile, self.runs / ranks))
 
     def take(self) -> range:
         size = min(max(self.runs // (2 * self._ranks), self._smallest), self._largest)
@@ -63,7 +62,7 @@ class BatchRunner:
         self._plan = plan
         steer, proposal = tuple(plan.record.steer.split()), Proposal.from_text(plan.record.proposal)
         self._sampler = Sampler(plan.config, steer, proposal, plan.schema)
-        self._step = math.ceil(STEP_SECONDS / plan.seconds_per_run)
+        self._step = max(math.ceil(STEP_SECONDS / plan.seconds_per_run), plan.runs_at_once)
         # All batches reuse these arrays, because fresh memory costs a page fault for each profile.
         self._room = plan.schema.empty(runs_per_shard(plan.schema))
         self._unsaved = 0  # how many rows of those arrays are filled

@@ -89,6 +89,9 @@ class Crew:
 
         for rank in range(1, len(shares)):
             self.order(rank, Call(function, shares[rank]))
+        # A long order may travel only while this rank is calling MPI, so its own share must wait.
+        while not all(request.Test() for request in self._sending) and not self.poll(collect):
+            self.rest()
         values.append(function(lambda: self.poll(collect), self.comm, *shares[0]))
         while self.busy and not self.poll(collect):
             self.rest()

@@ -1,15 +1,16 @@
-"""Rank 0's part of a job. Every input is checked before any file is touched."""
+"""Rank 0's part of a job. Every input is checked, by its pilot too, before any result or shard is touched."""
 
 import contextlib
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 
 from esm_mpi.campaign.campaign import Campaign
 from esm_mpi.campaign.crew import Crew
 from esm_mpi.campaign.errors import RESUME, CampaignError, StoppedError, disk_failure
-from esm_mpi.campaign.pilots import Errand, SharedPilots
+from esm_mpi.campaign.pilots import SharedPilots
 from esm_mpi.campaign.reports import forecast, next_step, tally
 from esm_mpi.campaign.request import Request
 from esm_mpi.campaign.resuming import find_resumable, is_requeued
@@ -17,70 +18,79 @@ from esm_mpi.campaign.targets import Target, read_targets
 from esm_mpi.errors import InputError
 from esm_mpi.jit.progress import compilation_progress
 from esm_mpi.model.method import Pilot
-from esm_mpi.sampling.pilot import run_pilot
+from esm_mpi.model.priors.proposal import Proposal
+from esm_mpi.sampling.pilot import run_pilot, try_choices
+from esm_mpi.storage.files import remove
+from esm_mpi.storage.pieces import PieceFiles
 from esm_mpi.storage.record import Record, stored_config
 from esm_mpi.storage.saved import unreadable
 
 log = logging.getLogger(__name__)
 
+# The batches of trial runs for a campaign that has begun: to time its runs, or for all that --check says.
+TIMING_BATCHES, CHECKING_BATCHES = 2, 12
+
 
 @compilation_progress()
 def lead(request: Request, crew: Crew) -> list[Path]:
-    with _nothing_changed_yet(request):
-        with crew.stop.interrupting():
-            targets = read_targets(request)
-        records = [_check_output(target, None, request) for target in targets]
-        if request.sweep:
-            pilots, unfit = _sweep_pilots(targets, records, request, crew)
-        else:
-            with crew.stop.interrupting():
-                pilots, unfit = {target: _pilot(target) for target in targets}, {}
-        for target, pilot in pilots.items():
-            _check_output(target, pilot.steer, request)
-            if request.sweep:
-                crew.stop.check()  # checking a long sweep may take longer than a stop can wait
-    failures = list(unfit.values())
-    if request.check:
-        request.show("---\n".join(forecast(*pair, crew.size) for pair in pilots.items()).rstrip())
-    else:
-        failures += _run_all(pilots, list(unfit), request, crew)
-    if failures:
-        raise CampaignError("\n".join(failures))
-    return [] if request.check else [target.output for target in targets]
-
-
-def _run_all(pilots: dict[Target, Pilot], unfit: list[Target], request: Request, crew: Crew) -> list[str]:
-    """Returns a message for each campaign in which no run succeeded."""
-    # A swept value that no profile fits gets no new result. An old file under its name would pass for one.
-    stale = unfit if request.overwrite else []
+    campaigns: dict[Target, Campaign] = {}
+    files: dict[Target, PieceFiles] = {}  # of the pilots that save their work
     with contextlib.ExitStack() as claims:
-        campaigns = {}
-        with _nothing_changed_yet(request):
-            for target in [*pilots, *stale]:
+        with _nothing_changed_yet(request, files):
+            with crew.stop.interrupting():
+                targets = read_targets(request)
+            records = {target: _check_output(target, None, request) for target in targets}
+            for target in [] if request.check else targets:
                 with _disk_errors(target.output, retry=_start_again(request)):
                     campaigns[target] = Campaign(target.output, crew.stop, claims)
-            if request.overwrite:
+                files[target] = PieceFiles(target.output, target.config)
+            pilots, unfit = _run_pilots(records, files, request, crew)
+            for target, pilot in pilots.items():
+                _check_output(target, pilot.steer, request)
                 crew.stop.check()  # a job that has been told to stop must not go on to discard a result
-        for target, campaign in campaigns.items():
-            with _disk_errors(target.output):
-                if target in pilots:
-                    campaign.prepare(target.config, pilots[target], request.overwrite)
-                else:
-                    campaign.discard()
-        failures = {target.output: _run(campaigns[target], crew, request) for target in pilots}
+        failures = list(unfit.values())
+        if request.check:
+            request.show("---\n".join(forecast(*pair, crew.size) for pair in pilots.items()).rstrip())
+        else:
+            failures += _run_all(campaigns, pilots, request, crew)
+            for target in unfit:
+                remove([*files[target].found, *files[target].written])
+    if failures:
+        raise CampaignError("\n".join(failures))
+    return [target.output for target in campaigns]
+
+
+def _run_all(
+    campaigns: dict[Target, Campaign], pilots: dict[Target, Pilot], request: Request, crew: Crew
+) -> list[str]:
+    """Returns a message for each campaign that fell short."""
+    for target, campaign in campaigns.items():
+        with _disk_errors(target.output):
+            if target in pilots:
+                campaign.prepare(target.config, pilots[target], request.overwrite)
+            elif (
+                request.overwrite
+            ):  # no profile fits this swept value, and an old file would pass for its result
+                campaign.discard()
+    failures = {target.output: _run(campaigns[target], crew, request) for target in pilots}
     if request.sweep and (good := [output for output, failure in failures.items() if not failure]):
         request.show(next_step(*good))
     return list(filter(None, failures.values()))
 
 
 @contextlib.contextmanager
-def _nothing_changed_yet(request: Request) -> Iterator[None]:
-    """If the job is stopped inside this block, tell the user that no file has been changed."""
+def _nothing_changed_yet(request: Request, files: dict[Target, PieceFiles]) -> Iterator[None]:
+    """A job that is refused inside this block leaves no file. One that is stopped says what it has saved."""
     try:
         yield
+    except InputError:
+        remove(path for each in files.values() for path in each.written)
+        raise
     except StoppedError as error:
         if request.check:
             advice = "The check was not finished, and wrote nothing."
+        elif any(each.found or each.written for each in files.values()):
+            advice = f"Sampling had not begun, and the pilot's work is saved: {_start_again(request)}."
         else:
             advice = f"Sampling had not begun, and nothing was changed: {_start_again(request)}."
         raise StoppedError(error.reason, advice) from None
@@ -108,41 +118,45 @@ def _check_output(target: Target, steer: tuple[str, ...] | None, request: Reques
         return None
 
 
-def _pilot(target: Target) -> Pilot:
-    try:
-        return run_pilot(target.config)
-    except InputError as error:
-        raise InputError(f"{target.name}: {error}") from error
-
-
-def _sweep_pilots(
-    targets: list[Target], records: list[Record | None], request: Request, crew: Crew
+def _run_pilots(
+    records: dict[Target, Record | None], files: dict[Target, PieceFiles], request: Request, crew: Crew
 ) -> tuple[dict[Target, Pilot], dict[Target, str]]:
-    """The pilots of the values that can be sampled, and a message for each of the others."""
-    errands = []
-    for target, record in zip(targets, records, strict=True):
-        chosen = (
-            record
-            and stored_config(record, target.output).sampling.chosen_method
-            == target.config.sampling.chosen_method
-        )
-        errands.append(Errand(target.config, record if chosen and not request.check else None))
-    with _settling(crew):
-        verdicts = dict(zip(targets, SharedPilots(crew, errands).run(), strict=True))
-    pilots = {target: each for target, each in verdicts.items() if isinstance(each, Pilot)}
-    unfit = {target: f"{target.name}: {each}" for target, each in verdicts.items() if target not in pilots}
-    if not pilots:
+    """The pilots of what can be sampled, and a message for each value of a sweep that cannot."""
+    pilots, unfit = {}, {}
+    with SharedPilots(crew) as shared:
+        for target, record in records.items():
+            trial = _trial_of_choices(target, record, request) if record else None
+            pilot, saving = (trial, None) if trial else (partial(run_pilot, target.config), files.get(target))
+            with _disk_errors(target.output, retry=_start_again(request)), _settling(crew):
+                found = shared.run(pilot, str(target.output), saving)
+            if isinstance(found, Pilot):
+                pilots[target] = found
+            else:
+                unfit[target] = f"{target.name}: {found}"
+                if not request.sweep:
+                    break
+    if unfit and not (request.sweep and pilots):
+        remove(path for target in unfit if target in files for path in files[target].found)
         raise InputError("\n".join(unfit.values()))
     for message in [] if request.check else unfit.values():  # now too, since the job may be stopped
         log.warning("warning: the sweep goes on without %s", message)
     return pilots, unfit
 
 
+def _trial_of_choices(target: Target, record: Record, request: Request) -> Callable[[], Pilot] | None:
+    """What takes the pilot's place in a campaign that has begun, unless `sampling.steer` has been changed."""
+    if stored_config(record, target.output).sampling.chosen_method != target.config.sampling.chosen_method:
+        return None
+    steer, proposal = tuple(record.steer.split()), Proposal.from_text(record.proposal)
+    batches = CHECKING_BATCHES if request.check else TIMING_BATCHES
+    return partial(try_choices, target.config, steer, proposal, batches)
+
+
 def _run(campaign: Campaign, crew: Crew, request: Request) -> str | None:
-    """Returns a message if no run succeeded."""
+    """Returns a message if no run succeeded, or the effective samples are out of reach."""
     started = time.monotonic()
     with _disk_errors(campaign.output), _settling(crew):
-        campaign.run(crew)
+        shortfall = campaign.run(crew)
     totals = tally(campaign.output)
     if not totals.successes:
         return totals.failure()
@@ -150,7 +164,7 @@ def _run(campaign: Campaign, crew: Crew, request: Request) -> str | None:
     for warning in totals.warnings:
         log.warning("warning: %s: %s", campaign.output, warning)
     request.show(totals.summary() if request.sweep else f"{totals.summary()}\n{next_step(campaign.output)}")
-    return None
+    return shortfall
 
 
 @contextlib.contextmanager

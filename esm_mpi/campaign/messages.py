@@ -23,6 +23,7 @@ class Plan:
     record: Record
     folder: Path
     seconds_per_run: float
+    runs_at_once: int = 1  # the fewest that are worth a call of the sampler
 
 
 @dataclass(frozen=True)

@@ -41,6 +41,7 @@ class Claim:
         fields = host, _machine(), os.getpid(), _start_time(os.getpid()), secrets.token_hex(4)
         self._path = shard_folder(output) / ("+".join(map(str, fields)) + SUFFIX)
         self._released = threading.Event()
+        self._new_folders = [folder for folder in output.absolute().parents if not folder.exists()]
 
     def __enter__(self) -> Self:
         try:
@@ -115,7 +116,8 @@ class Claim:
     def _withdraw(self) -> None:
         with contextlib.suppress(OSError):
             self._path.unlink(missing_ok=True)
-            self._path.parent.rmdir()  # only if nothing is saved in it
+            for folder in (self._path.parent, *self._new_folders):
+                folder.rmdir()  # only if nothing is saved in it
 
 
 def _fields(claim: Path) -> list[str]:

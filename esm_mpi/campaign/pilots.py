@@ -1,127 +1,121 @@
-"""Sharing out the pilots of a sweep among the ranks.
+"""Running a job's pilots, with their tasks shared among the ranks, saved, and shown as progress.
 
-A pilot is the set of trial runs that comes before a campaign, to choose the sampler's settings and time a
-run. A sweep needs one for each value, and each makes the same choices on any rank.
+Each pilot runs on rank 0. Its tasks (see `sampling.sharing`) are cut into pieces of `task.step` rows,
+whatever the number of ranks. In a round, every rank makes a few pieces, and rank 0 collects them.
 """
 
 import contextlib
+import hashlib
+import logging
 import math
-import signal
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
-from typing import Any
+import secrets
+import time
+from collections.abc import Callable
+from typing import Self
+
+import numpy as np
 
 from esm_mpi.campaign.crew import Crew
-from esm_mpi.campaign.messages import Advance, Call, Done
+from esm_mpi.campaign.errors import StoppedError
+from esm_mpi.campaign.making import forget_maker, make_pieces
 from esm_mpi.errors import InputError
 from esm_mpi.model.method import Pilot
-from esm_mpi.model.priors.proposal import Proposal
-from esm_mpi.model.problem.config import Config
-from esm_mpi.progress import Progress
-from esm_mpi.sampling.pilot import run_pilot
-from esm_mpi.sampling.trials import run_trial
-from esm_mpi.storage.record import Record
+from esm_mpi.progress import OpenProgress
+from esm_mpi.sampling.sharing import Task, shared_by
+from esm_mpi.spec.datasets import Runs
+from esm_mpi.storage.pieces import PieceFiles
+from esm_mpi.storage.source import split
 
-LOOK_SECONDS = 0.1  # how often a pilot is interrupted to check for signals and messages
+log = logging.getLogger(__name__)
 
-Verdict = Pilot | InputError  # the error says why a campaign would find nothing
-
-
-@dataclass(frozen=True)
-class Errand:
-    """One pilot that is to be run."""
-
-    config: Config
-    begun: Record | None  # if the campaign has begun, its choices are kept and its runs are only timed
+ALONE_SECONDS = 0.3  # rank 0 works alone for this long: the others would need as long to load their kernels
+ROUND_SECONDS = 0.25  # after a quicker round, each rank gets twice as many pieces
+SAVE_SECONDS = 1.0  # how often the pieces are saved. A job whose pilots are quicker than this saves none.
+QUIET_SECONDS = 2.0  # before the first line of progress in a log
 
 
 class SharedPilots:
-    """Each rank takes the next pilot when it is free, rank 0 too."""
+    """Runs pilots one after the other, within `with`, under one line of progress."""
 
-    def __init__(self, crew: Crew, errands: Sequence[Errand]) -> None:
+    def __init__(self, crew: Crew) -> None:
         self._crew = crew
-        self._waiting = deque(enumerate(errands))
-        self._idle = list(range(crew.size - 1, 0, -1))
-        self._taken: dict[int, int] = {}  # by rank, the number of its errand
-        self._verdicts: dict[int, Verdict] = {}
-        self._progress = Progress(len(errands), "Trial runs", unit="values")
+        self._progress = OpenProgress("Pilot", "trial runs", QUIET_SECONDS)
+        self._began = math.inf  # when the first piece was done, and so the kernels compiled
 
-    def run(self) -> list[Verdict]:
-        """A verdict for each errand, in their order. Raises the reason for halting early."""
-        with self._progress:
-            while self._waiting or self._crew.busy:
-                own = self._waiting.popleft() if self._waiting else None
-                if self._attend():
-                    break
-                if own:
-                    self._keep(own[0], _fly(self._attend, None, own[1]))
-                else:
-                    self._crew.rest()
-        self._crew.check()
-        return [verdict for _, verdict in sorted(self._verdicts.items())]
+    def __enter__(self) -> Self:
+        self._progress.__enter__()
+        return self
 
-    def _attend(self) -> bool:
-        """Take the workers' verdicts and give the idle ones work. Returns whether the work is to halt."""
-        if self._crew.poll(self._hear):
-            return True
-        while self._idle and self._waiting:
-            rank = self._idle.pop()
-            self._taken[rank], errand = self._waiting.popleft()
-            self._crew.order(rank, Call(_fly, (errand,)))
-        return False
+    def __exit__(self, *exception: object) -> None:
+        self._progress.__exit__()
+        forget_maker()
 
-    def _hear(self, rank: int, report: Advance | Done) -> None:
-        if isinstance(report, Done):
-            self._keep(self._taken.pop(rank), report.value)
-            self._idle.append(rank)
+    def run(self, pilot: Callable[[], Pilot], label: str, files: PieceFiles | None) -> Pilot | InputError:
+        """What `pilot` returns, or why it refuses its input. Raises the reason for halting early.
 
-    def _keep(self, number: int, verdict: Verdict | None) -> None:
-        if verdict is not None:
-            self._verdicts[number] = verdict
-            self._progress.advance(1)
+        Without `files`, nothing is saved.
+        """
+        self._label, self._files = label, files
+        self._token = secrets.token_hex(8)  # tells a rank this pilot's tasks from another's with the same key
+        self._pieces = files.read() if files else {}
+        self._unsaved: list[str] = []
+        self._saved_at = time.monotonic()
+        if saved := sum(len(next(iter(rows.values()))) for rows in self._pieces.values()):
+            log.info("%s: resuming its pilot with %s trial runs saved", label, f"{saved:,}")
+        try:
+            with shared_by(self._carry_out), self._crew.stop.interrupting():
+                found: Pilot | InputError = pilot()
+        except InputError as error:  # its work is saved too, for a sweep that is resumed
+            found = error
+        except StoppedError:
+            self._save()
+            raise
+        if self._lasted(SAVE_SECONDS):
+            self._save()
+        return found
 
+    def _carry_out(self, task: Task, ids: range) -> Runs:
+        key = hashlib.sha256(task.key.encode()).hexdigest()[:32]
+        names = {piece: f"{key}-{piece.start}-{piece.stop}" for piece in split(ids, task.step)}
+        with self._crew.stop.postponing():  # a signal must not break into a message or a file
+            self._make_missing(task, key, names)
+        parts = [self._pieces[name] for name in names.values()]
+        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
-def _fly(halted: Callable[[], bool], comm: Any, errand: Errand) -> Verdict | None:
-    """Run one pilot. Returns its outcome, or None if the job is halting."""
-    try:
-        with _looking_up(halted):
-            return _timed(errand.config, errand.begun) if errand.begun else run_pilot(errand.config)
-    except InputError as error:
-        return error
-    except _Halt:
-        return None
+    def _make_missing(self, task: Task, key: str, names: dict[range, str]) -> None:
+        each, total = 1, sum(map(len, names))
+        while missing := [piece for piece, name in names.items() if name not in self._pieces]:
+            started = time.monotonic()
+            made = self._round(task, key, missing, each)
+            self._began = min(self._began, time.monotonic())
+            for piece in sorted(made, key=lambda piece: piece.start):  # so the same refusal is always first
+                if isinstance(rows := made[piece], InputError):
+                    raise rows
+                self._pieces[names[piece]] = rows
+                self._unsaved.append(names[piece])
+            count = sum(map(len, made))
+            done = total - sum(map(len, missing)) + count
+            self._progress.advance(count, f"{self._label}: {task.label}, {done:,} of {total:,}")
+            if time.monotonic() - started < ROUND_SECONDS:
+                each *= 2
+            if self._lasted(SAVE_SECONDS) and time.monotonic() - self._saved_at >= SAVE_SECONDS:
+                self._save()
 
+    def _round(self, task: Task, key: str, missing: list[range], each: int) -> dict[range, Runs | InputError]:
+        """Have each rank make up to `each` of the first missing pieces."""
+        ranks = min(self._crew.size, len(missing)) if self._lasted(ALONE_SECONDS) else 1
+        # A signal may break into rank 0's pieces, since the first of them may compile for a minute.
+        guards = [self._crew.stop.interrupting, *[contextlib.nullcontext] * (ranks - 1)]
+        shares = [
+            (self._token + key, task, missing[rank : ranks * each : ranks], guard)
+            for rank, guard in enumerate(guards)
+        ]
+        return {piece: rows for made in self._crew.call(make_pieces, shares) for piece, rows in made.items()}
 
-def _timed(config: Config, record: Record) -> Pilot:
-    trial = run_trial(config, tuple(record.steer.split()), 2, Proposal.from_text(record.proposal))
-    return Pilot(trial.steer, trial.proposal, trial.seconds_per_run, math.nan, math.nan)
+    def _lasted(self, seconds: float) -> bool:
+        return time.monotonic() - self._began >= seconds
 
-
-class _Halt(BaseException):
-    """Ends a pilot early. It is no Exception, so that no `except Exception` on the way can swallow it."""
-
-
-@contextlib.contextmanager
-def _looking_up(halted: Callable[[], bool]) -> Iterator[None]:
-    """Call `halted` at intervals during this block, from a timer, and raise `_Halt` if it returns True.
-
-    A pilot may take minutes and knows nothing of MPI. Its rank must still answer, or it is taken for dead.
-    """
-    working = True
-
-    def look(number: int, frame: object) -> None:
-        if working:
-            halting = halted()
-            signal.setitimer(signal.ITIMER_REAL, LOOK_SECONDS)  # even then: a destructor would swallow _Halt
-            if halting:
-                raise _Halt
-
-    previous = signal.signal(signal.SIGALRM, look)
-    try:
-        signal.setitimer(signal.ITIMER_REAL, LOOK_SECONDS)
-        yield
-    finally:
-        working = False
-        signal.setitimer(signal.ITIMER_REAL, 0)
-        signal.signal(signal.SIGALRM, previous)
+    def _save(self) -> None:
+        if self._files and self._unsaved:
+            self._files.write({name: self._pieces[name] for name in self._unsaved})
+        self._unsaved, self._saved_at = [], time.monotonic()

@@ -1,4 +1,4 @@
-"""What a job says before a campaign (--check) and after it."""
+"""What a job says before a campaign (--check), of its cost, and after it."""
 
 import shlex
 from collections import Counter
@@ -8,9 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from esm_mpi.arrays import Floats
+from esm_mpi.campaign.checkpoints import Checkpoints
+from esm_mpi.campaign.messages import Plan
 from esm_mpi.campaign.targets import Target
 from esm_mpi.inputs.dump import dump_config
 from esm_mpi.model.method import Pilot
+from esm_mpi.model.problem.config import MAX_RUNS
 from esm_mpi.model.problem.schema import Schema
 from esm_mpi.progress import format_duration, format_size
 from esm_mpi.sampling.assumptions import assumption_warnings
@@ -18,6 +21,7 @@ from esm_mpi.sampling.fit import fits_of, misfit_warnings
 from esm_mpi.sampling.posterior import Posterior
 from esm_mpi.sampling.weights import WeightSums, failure_warnings, weight_warnings
 from esm_mpi.spec.status import Status
+from esm_mpi.storage.files import free_bytes
 from esm_mpi.storage.result import Result, open_result
 
 BLOCK_RUNS = 2_000_000  # the warnings are judged on the first block, so that memory stays bounded
@@ -25,18 +29,67 @@ BLOCK_RUNS = 2_000_000  # the warnings are judged on the first block, so that me
 
 def forecast(target: Target, pilot: Pilot, ranks: int) -> str:
     """The resolved input, with what to expect of it as comments."""
-    runs = target.config.sampling.runs
-    size = runs * Schema.of(target.config).bytes_per_run
+    sampling, run_bytes = target.config.sampling, Schema.of(target.config).bytes_per_run
+    notes = [f"Output: {' '.join(str(target.output).splitlines())}"]
+    if pilot.steer:
+        notes.append(f"Steered: {', '.join(pilot.steer)}")
+    runs: float = sampling.runs
+    if (wanted := sampling.effective_samples) and not pilot.ess_per_run:
+        notes.append(f"No trial run has weight, so {wanted:,} effective samples may be out of reach")
+    elif wanted:
+        runs = max(runs, wanted / pilot.ess_per_run)
+        notes.append(f"Expected runs: {runs:,.0f} for {wanted:,} effective samples")
+        free = free_bytes(next(folder for folder in target.output.absolute().parents if folder.exists()))
+        if runs > MAX_RUNS or 2 * runs * run_bytes > free:
+            notes.append(f"Out of reach: {_limit(runs, free)}")
     seconds = runs * pilot.seconds_per_run
     shared = f", or {format_duration(seconds / ranks)} on {ranks} ranks" if ranks > 1 else ""
-    notes = [
-        f"Output: {' '.join(str(target.output).splitlines())}",
-        *([f"Steered: {', '.join(pilot.steer)}"] if pilot.steer else []),
+    size = runs * run_bytes
+    notes += [
         f"Expected: {pilot.success_rate:.0%} successful, ESS {pilot.ess_per_run * runs:,.0f}",
         f"Expected time: {format_duration(seconds)} on one core{shared}",
         f"Peak disk use: {format_size(2 * size)}, of which the result keeps {format_size(size)}",
     ]
     return dump_config(target.config) + "".join(f"# {note}\n" for note in notes)
+
+
+def outlook(checkpoints: Checkpoints, plan: Plan, ess_per_run: float, ranks: int) -> str:
+    """What the effective samples will cost. Before the first checkpoint, the pilot's `ess_per_run` tells."""
+    wanted, runs, found = checkpoints.wanted, checkpoints.runs, checkpoints.effective_samples
+    if runs and found:
+        cost = _cost(plan, checkpoints.expected_runs, runs, ranks)
+        return f"{runs:,} runs give {int(found):,} effective samples; {wanted:,} will take {cost}"
+    if runs or not ess_per_run:
+        return f"no run has weight so far, so the cost of {wanted:,} effective samples is not known"
+    cost = _cost(plan, max(wanted / ess_per_run, checkpoints.next), 0, ranks)
+    return f"by the trial runs, {wanted:,} effective samples will take {cost}"
+
+
+def out_of_reach(checkpoints: Checkpoints, plan: Plan, free: float, ranks: int) -> str:
+    """Why a campaign has given up, on a disk with `free` bytes."""
+    runs, expected = checkpoints.runs, checkpoints.expected_runs
+    cause = f"none of {runs:,} runs has weight"
+    if found := checkpoints.effective_samples:
+        cause = f"they would take {_cost(plan, expected, runs, ranks)}, and {_limit(expected, free)}"
+    room = ", or make room and run it again" * (expected <= MAX_RUNS)
+    return (
+        f"{checkpoints.wanted:,} effective samples are out of reach: {cause}. The result has the first "
+        f"{runs:,} runs, which give {int(found):,}. Ask for fewer{room}."
+    )
+
+
+def _cost(plan: Plan, runs: float, saved: int, ranks: int) -> str:
+    """What a campaign of so many runs takes, of which some are saved."""
+    duration = format_duration(max(runs - saved, 0) * plan.seconds_per_run / ranks)
+    time = f"{duration}{' more' * (saved > 0)} on {ranks} rank{'s' * (ranks > 1)}"
+    return f"about {runs:,.0f} runs, {time} and {format_size(2 * runs * plan.schema.bytes_per_run)} of disk"
+
+
+def _limit(runs: float, free: float) -> str:
+    """What stands in the way of too many runs."""
+    if runs > MAX_RUNS:
+        return f"a campaign has at most {MAX_RUNS:,} runs"
+    return f"the disk has {format_size(free)} free"
 
 
 def next_step(*outputs: Path) -> str:

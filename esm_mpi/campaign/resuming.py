@@ -72,7 +72,7 @@ def find_resumable(
 def continued(saved: Saved, config: Config, output: Path) -> tuple[Config, Record]:
     """The input and record with which a saved campaign goes on.
 
-    The planet's name and the number of runs come from the new input, but a result never shrinks. Other values
+    The planet's name and how much to sample come from the new input, but a result never shrinks. Other values
     stay as they were stored, since the new input's may differ from them by rounding.
     """
     assert saved.record is not None
@@ -90,7 +90,7 @@ def continued(saved: Saved, config: Config, output: Path) -> tuple[Config, Recor
     config = replace(
         stored,
         planet=replace(stored.planet, name=config.planet.name),
-        sampling=replace(stored.sampling, runs=runs),
+        sampling=replace(stored.sampling, runs=runs, effective_samples=config.sampling.effective_samples),
         interior_settings=stored.interior_settings.with_paths_of(config.interior_settings),
     )
     return config, replace(

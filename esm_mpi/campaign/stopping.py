@@ -1,5 +1,6 @@
 """When to stop early: on a signal, or as the time limit nears."""
 
+import _thread
 import contextlib
 import math
 import re
@@ -15,6 +16,7 @@ from esm_mpi.errors import InputError
 SIGNALS = (signal.SIGTERM, signal.SIGINT, signal.SIGUSR1)
 MARGIN_SHARE = 0.1  # of the time limit is kept for saving, up to MAX_MARGIN_SECONDS
 MAX_MARGIN_SECONDS = 60.0
+TIME_IS_UP = "stopped before the time limit"
 
 _NUMBER = r"(\d+(?:\.\d+)?)"
 # A time with units, then the formats of `sbatch --time` but for its bare minutes. Each pattern has a group
@@ -58,6 +60,7 @@ class Stop:
             self._deadline = time.monotonic() + time_limit - margin
         self._reason: str | None = None
         self._interrupting = False
+        self._alarm: threading.Timer | None = None
         self._previous: dict[signal.Signals, Any] = {}
 
     def __enter__(self) -> Self:
@@ -65,6 +68,8 @@ class Stop:
         return self
 
     def __exit__(self, *exception: object) -> None:
+        if self._alarm:
+            self._alarm.cancel()
         for number, handler in self._previous.items():
             signal.signal(number, signal.SIG_DFL if handler is None else handler)
 
@@ -73,11 +78,16 @@ class Stop:
         if threading.current_thread() is threading.main_thread():
             for number in SIGNALS:
                 self._previous.setdefault(number, signal.signal(number, self._handle))
+            left = self._deadline - time.monotonic()
+            if self._alarm is None and left < threading.TIMEOUT_MAX:
+                self._alarm = threading.Timer(left, self._ring)
+                self._alarm.daemon = True
+                self._alarm.start()
 
     @property
     def reason(self) -> str | None:
         if self._reason is None and time.monotonic() >= self._deadline:
-            self._reason = "stopped before the time limit"
+            self._reason = TIME_IS_UP
         return self._reason
 
     def request(self, reason: str) -> None:
@@ -89,7 +99,7 @@ class Stop:
 
     @contextlib.contextmanager
     def interrupting(self) -> Iterator[None]:
-        """Let a signal break into long work that has nothing to save."""
+        """Let a signal or the time limit break into long work that has nothing to save."""
         self.check()
         try:
             self._interrupting = True
@@ -98,6 +108,21 @@ class Stop:
             raise StoppedError(self.reason or "stopped") from None
         finally:
             self._interrupting = False
+
+    @contextlib.contextmanager
+    def postponing(self) -> Iterator[None]:
+        """Inside `interrupting`: a signal waits until this block has ended."""
+        before, self._interrupting = self._interrupting, False
+        try:
+            yield
+        finally:
+            self._interrupting = before
+        self.check()
+
+    def _ring(self) -> None:
+        """At the deadline, have the main thread do what it does on a signal."""
+        self.request(TIME_IS_UP)
+        _thread.interrupt_main(signal.SIGUSR1)
 
     def _handle(self, number: int, frame: object) -> None:
         self.request(f"stopped by {signal.Signals(number).name}")

@@ -7,6 +7,7 @@ from typing import Any
 
 from esm_mpi.campaign.batches import BatchRunner
 from esm_mpi.campaign.errors import CampaignError
+from esm_mpi.campaign.making import forget_maker
 from esm_mpi.campaign.messages import HALT, ORDER, REPORT, Advance, Batch, Call, Dismissal, Done, nap, receive
 from esm_mpi.campaign.stopping import Stop
 from esm_mpi.errors import InputError
@@ -51,6 +52,7 @@ class Worker:
 
     def _sample(self, batch: Batch) -> Path | None:
         if batch.plan is not None:
+            forget_maker()
             self._runner = BatchRunner(batch.plan)
         assert self._runner is not None
         rest = self._runner.sample(batch.ids, self._count, self._halted)

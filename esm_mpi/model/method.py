@@ -48,6 +48,10 @@ class Method(ABC):
         """Each bound at which it cuts runs off: the input's key, the dataset bounded, and the value."""
         return []
 
+    def runs_at_once(self, config: Config) -> int:
+        """The fewest runs that are worth a call of its runner. One written in NumPy needs many."""
+        return 1
+
     @abstractmethod
     def pilot(self, config: Config) -> Pilot:
         """Choose settings from trial runs. Raises `InputError` if a campaign would find nothing."""

@@ -39,7 +39,7 @@ _SHARER: ContextVar[Sharer] = ContextVar("sharer", default=lambda task, ids: tas
 
 
 def carry_out(task: Task, ids: range) -> Runs:
-    """The task's rows with these ids: arrays of numbers, by name."""
+    """The task's rows with these ids, of which there must be some: arrays of numbers, by name."""
     return _SHARER.get()(task, ids)
 
 

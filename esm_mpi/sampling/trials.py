@@ -7,21 +7,26 @@ import math
 import time
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from esm_mpi.arrays import Flags, Floats
 from esm_mpi.model.derived import Block
-from esm_mpi.model.method import Pilot
+from esm_mpi.model.method import Pilot, method_of
 from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.model.problem.config import Config
 from esm_mpi.physics.figure.tides import MAX_SYNCHRONOUS_ROTATION
 from esm_mpi.physics.quantities import degree_of, is_coefficient
 from esm_mpi.sampling.sampler import PILOT, Sampler
+from esm_mpi.sampling.sharing import Maker, carry_out
 from esm_mpi.sampling.weights import effective_sample_size
+from esm_mpi.spec.datasets import Runs
 from esm_mpi.spec.status import Status
 
 BATCH = 32
+LEAST_STEP = 16  # the fewest trial runs that a rank makes at once
+OBSTACLE = "obstacle: "  # begins the name of the flags for each of the interior's obstacles
 MIN_HOPELESS_TRIALS = 256  # fewer may all miss the small part of a parameter's range that fits
 MAX_MISS = 5.0  # sigma
 
@@ -51,45 +56,78 @@ class Misfit:
     hopeless: bool  # more trials would not come much nearer
 
 
+@dataclass(frozen=True)
+class TrialRuns:
+    """The task of making trial runs. Its rows hold what a `Trial` needs of them."""
+
+    config: Config
+    steer: tuple[str, ...]
+    proposal: Proposal | None
+
+    @property
+    def label(self) -> str:
+        return f"steering {' '.join(self.steer) or 'nothing'}"
+
+    @property
+    def key(self) -> str:
+        proposal = self.proposal and self.proposal.as_text()
+        return repr(("trial", self.config.sampling.chosen_method, self.steer, proposal))
+
+    @property
+    def step(self) -> int:
+        return max(LEAST_STEP, method_of(self.config).runs_at_once(self.config))
+
+    def maker(self) -> Maker:
+        sampler = Sampler(self.config, self.steer, self.proposal, stream=PILOT)
+        sampler.run(0, 1)  # loads the kernels, which is no part of a run's time
+        return partial(self._rows, sampler)
+
+    def _rows(self, sampler: Sampler, ids: range) -> Runs:
+        names, started = self.config.observations.names, time.process_time()
+        runs = sampler.run(ids.start, ids.stop)
+        block = Block(runs | {name: sampler.schema.values(runs, name) for name in names})
+        return {
+            "values": block.columns(names),
+            "residuals": sampler.problem.likelihood.residuals(block),
+            **{name: runs[name] for name in ("weight", "status", "max_density_respected")},
+            **{OBSTACLE + cause: hit for cause, hit in self.config.interior.obstacles(runs).items()},
+            "seconds": np.full(len(ids), (time.process_time() - started) / len(ids)),  # it decides nothing
+            "scores": sampler.problem.scores(list(ids), PILOT),
+        }
+
+
 def run_trial(
     config: Config, steer: tuple[str, ...], batches: int, proposal: Proposal | None = None, first: int = 0
 ) -> Trial:
     """Make `batches` batches of trial runs, but stop after a sixth of them if none has met its target."""
-    sampler = Sampler(config, steer, proposal, stream=PILOT)
-    sampler.run(0, 1)  # loads the kernels, which is no part of a run's time
-    names = config.observations.names
-    values, residuals, weights, solved, reached, allowed = [], [], [], [], [], []
-    obstacles: Counter[str] = Counter()
-    started = time.process_time()
-    for batch in range(1, batches + 1):
-        runs = sampler.run(first + (batch - 1) * BATCH, first + batch * BATCH)
-        block = Block(runs | {name: sampler.schema.values(runs, name) for name in names})
-        values.append(block.columns(names))
-        residuals.append(sampler.problem.likelihood.residuals(block))
-        solved.append(runs["status"] != Status.NUMERICAL_FAILURE)
-        weights.append(runs["weight"])
-        reached.append(np.isin(runs["status"], (Status.SUCCESS, Status.MAX_DENSITY_EXCEEDED)))
-        allowed.append(runs["max_density_respected"])
-        obstacles.update({cause: int(hit.sum()) for cause, hit in config.interior.obstacles(runs).items()})
-        if batch >= batches / 6 and not np.any(reached):
-            break
-    count = len(values) * BATCH
+    task, ids = TrialRuns(config, steer, proposal), range(first, first + batches * BATCH)
+    sixth = math.ceil(batches / 6) * BATCH
+    rows = carry_out(task, ids[:sixth])
+    if _reached(rows).any() and ids[sixth:]:
+        rest = carry_out(task, ids[sixth:])
+        rows = {name: np.concatenate([rows[name], rest[name]]) for name in rows}
+    reached, allowed = _reached(rows), rows["max_density_respected"]
+    hits = {name.removeprefix(OBSTACLE): int(rows[name].sum()) for name in rows if name.startswith(OBSTACLE)}
     return Trial(
         steer,
         proposal,
-        (time.process_time() - started) / count,
-        float(np.mean(np.concatenate(reached) & np.concatenate(allowed))),
-        effective_sample_size(np.concatenate(weights)) / count,
+        float(rows["seconds"].mean()),
+        float(np.mean(reached & allowed)),
+        effective_sample_size(rows["weight"]) / len(reached),
         first,
-        np.concatenate(weights),
-        sampler.problem.scores(list(range(first, first + count)), PILOT),
-        np.concatenate(values),
-        np.concatenate(residuals),
-        np.concatenate(solved),
-        np.concatenate(allowed),
-        np.concatenate(reached),
-        obstacles,
+        rows["weight"],
+        rows["scores"],
+        rows["values"],
+        rows["residuals"],
+        rows["status"] != Status.NUMERICAL_FAILURE,
+        allowed,
+        reached,
+        Counter(hits),
     )
+
+
+def _reached(rows: Runs) -> Flags:
+    return np.isin(rows["status"], (Status.SUCCESS, Status.MAX_DENSITY_EXCEEDED))
 
 
 def _near(residuals: Floats) -> Flags:

@@ -5,12 +5,13 @@ import math
 import os
 import secrets
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 FOLDER_SUFFIX = ".shards"
 SHARD_SUFFIX = ".shard"
 DRAFT_SUFFIX = ".draft"
+PILOT_SUFFIX = ".pilot"
 
 
 def shard_folder(output: Path) -> Path:
@@ -19,6 +20,15 @@ def shard_folder(output: Path) -> Path:
 
 def shard_paths(output: Path) -> list[Path]:
     return sorted(shard_folder(output).glob(f"*{SHARD_SUFFIX}"))
+
+
+def pilot_paths(output: Path) -> list[Path]:
+    return sorted(shard_folder(output).glob(f"*{PILOT_SUFFIX}"))
+
+
+def remove(paths: Iterable[Path]) -> None:
+    for path in paths:
+        path.unlink(missing_ok=True)
 
 
 def free_bytes(folder: Path) -> float:

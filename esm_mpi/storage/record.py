@@ -13,7 +13,7 @@ from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.model.problem.config import Config
 from esm_mpi.version import NUMERICS_VERSION, __version__
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,8 @@ def decisive_settings(config: Config) -> dict[str, Any]:
     """The keys of the input that affect a run. `steer` is left out: the pilot's choice is what counts."""
     from esm_mpi.inputs.dump import flatten_config
 
-    idle = ("planet.name", "sampling.runs", "sampling.steer", *config.traits.idle_keys)
+    idle = ["planet.name", "sampling.runs", "sampling.effective_samples", "sampling.steer"]
+    idle += config.traits.idle_keys
     return {key: value for key, value in flatten_config(config).items() if key not in idle}
 
 

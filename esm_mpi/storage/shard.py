@@ -67,9 +67,10 @@ class Shard(Source):
         if file.readinto(rows.data) != rows.nbytes:
             raise DamagedShardError(f"{self.path} is cut short")
 
-    def verify(self) -> None:
-        for name, expected in self.checksums.items():
-            if checksum(self.blocks(name, self.ids)) != expected:
+    def verify(self, *names: str) -> None:
+        """Check these datasets, or else all."""
+        for name in names or self.checksums:
+            if checksum(self.blocks(name, self.ids)) != self.checksums[name]:
                 rows = f"runs {self.ids[0]} to {self.ids[-1]}"
                 raise DamagedShardError(f"{self.path} is damaged: the checksum of {name} is wrong in {rows}")
 

@@ -53,7 +53,9 @@ class WeightedResult:
         codes, counts = np.unique(result.read("status"), return_counts=True)
         statuses = dict(zip(codes.tolist(), counts.tolist(), strict=True))
         warnings, fits = [], {}
-        if result.partial:
+        if result.partial and (wanted := result.config.sampling.effective_samples):
+            warnings.append(f"partial campaign: {result.runs:,} runs towards {wanted:,} effective samples")
+        elif result.partial:
             warnings.append(
                 f"partial campaign: {result.runs:,} of {result.config.sampling.runs:,} runs are done"
             )

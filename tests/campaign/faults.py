@@ -4,18 +4,22 @@ python -m tests.campaign.faults NAME[=ARGUMENT] ... -- ARGUMENTS
 """
 
 import atexit
+import itertools
 import os
 import resource
 import signal
 import sys
 import time
+import zlib
 from pathlib import Path
 
 import numpy as np
 
 from esm_mpi import cli
 from esm_mpi.campaign import batches, collective, crew, gather, launcher, scheduler
-from esm_mpi.storage import gathering, shard
+from esm_mpi.errors import InputError
+from esm_mpi.sampling import trials
+from esm_mpi.storage import gathering, pieces, shard
 
 RANK = launch.rank if (launch := launcher.find_launch()) else 0
 
@@ -86,16 +90,36 @@ def impatient():
 
 
 def slow_pilots(seconds):
-    """Each pilot of a sweep takes this much longer, and says which rank has it."""
+    """Each piece of trial runs takes this much longer, and is named on standard output once it is made."""
     from esm_mpi.campaign import pilots
 
-    def dawdle(config):
-        Path(os.environ["FAULTS_SCRATCH"], f"piloting-{RANK}").touch()
-        os.write(1, f"pilot on rank {RANK}\n".encode())
-        time.sleep(float(seconds))
+    rows = trials.TrialRuns._rows
 
-    crew.START_UP_SECONDS = 0.0
-    _before(pilots, "run_pilot", dawdle)
+    def dawdle(task, sampler, ids):
+        Path(os.environ["FAULTS_SCRATCH"], f"piloting-{RANK}").touch()
+        for _ in range(round(100 * float(seconds))):  # as in real work, Python runs now and then
+            time.sleep(0.01)
+        made = rows(task, sampler, ids)
+        name = zlib.crc32(repr((task.config.planet, task.key)).encode())
+        os.write(1, f"piece {name}-{ids.start} on rank {RANK}\n".encode())
+        return made
+
+    trials.TrialRuns._rows = dawdle
+    pilots.ALONE_SECONDS = pilots.SAVE_SECONDS = pilots.QUIET_SECONDS = 0.0
+
+
+def kill_in_pilot(files):
+    """When so many files of pieces are saved, and another is written but not yet named."""
+    saved = itertools.count()
+    _before(pieces, "publish", lambda *_: next(saved) == int(files) and _die())
+
+
+def refuse_trials_on(rank):
+    def refuse(task, sampler, ids):
+        if str(RANK) == rank:
+            raise InputError("planted refusal")
+
+    _before(trials.TrialRuns, "_rows", refuse)
 
 
 def spoil_starts(every):

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -50,6 +51,11 @@ class Job:
     @property
     def stderr(self):
         return self._err.read_text()
+
+    @property
+    def pieces(self):
+        """The names of the pieces of trial runs that it has made, with the fault `slow_pilots`."""
+        return re.findall(r"piece (\S+) on rank", self.stdout)
 
     def pid(self, rank):
         """Known only for a job with faults."""

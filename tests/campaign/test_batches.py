@@ -4,12 +4,14 @@ from types import SimpleNamespace
 
 import pytest
 
+from esm_mpi.campaign import batches
 from esm_mpi.campaign.batches import Backlog
 from esm_mpi.inputs.load import load_config
+from esm_mpi.methods.newton import Newton
 from esm_mpi.model.problem.config import MAX_LEVELS
 from esm_mpi.model.problem.schema import Schema
 from esm_mpi.sampling.sampler import Sampler
-from tests.campaign.jobs import NEPTUNE
+from tests.campaign.jobs import NEPTUNE, RUNS, assert_same_runs, finish
 from tests.pinned.cases import ADAM, CASES, URANUS
 
 
@@ -18,7 +20,8 @@ from tests.pinned.cases import ADAM, CASES, URANUS
 def test_batches_hold_each_missing_run_once_within_64_mb_and_a_minute(levels, seconds, ranks):
     config = load_config(NEPTUNE, [f"profile.levels={levels}"])
     missing = [range(3, 4), range(10, 5000), range(7000, 50_000)]
-    backlog = Backlog(missing, SimpleNamespace(schema=Schema.of(config), seconds_per_run=seconds), ranks)
+    plan = SimpleNamespace(schema=Schema.of(config), seconds_per_run=seconds, runs_at_once=1)
+    backlog = Backlog(missing, plan, ranks)
     batches = []
     while backlog.runs:
         batches.append(backlog.take())
@@ -26,6 +29,15 @@ def test_batches_hold_each_missing_run_once_within_64_mb_and_a_minute(levels, se
     largest = max(map(len, batches))
     assert largest * Schema.of(config).bytes_per_run <= 64e6 and largest * seconds <= 60
     assert len(batches) >= 0.9 * ranks
+
+
+def test_a_method_gets_as_many_runs_at_once_as_it_asks_for(output, reference, monkeypatch):
+    sizes, run = [], Sampler.run
+    monkeypatch.setattr(batches, "STEP_SECONDS", 1e-9)
+    monkeypatch.setattr(Newton, "runs_at_once", lambda method, config: 50)
+    monkeypatch.setattr(Sampler, "run", lambda *given: sizes.append(given[2] - given[1]) or run(*given))
+    assert_same_runs(finish(output), reference)
+    assert max(sizes) == 50 and sizes.count(50) > RUNS // 50  # the pilot's too
 
 
 @pytest.mark.parametrize("case", CASES)

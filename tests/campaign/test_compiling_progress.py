@@ -70,7 +70,7 @@ def test_sample_shows_it_unless_all_is_compiled(reference, slow_machine, monkeyp
 
 def test_one_rank_speaks_on_an_empty_cache_and_none_on_a_full_one(tmp_path):
     def log(name):
-        sweep = "--sweep", "profile.levels=16,32"  # in which every rank compiles
+        sweep = "--sweep", "profile.levels=16,32"
         options = "--runs", 10, "--output", tmp_path / name
         job = Job(ROOT, NEPTUNE, *sweep, *options, ranks=2, env={"NUMBA_CACHE_DIR": str(tmp_path / "cache")})
         job.process.wait()

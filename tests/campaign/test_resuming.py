@@ -1,7 +1,6 @@
 """Resuming, extending and overwriting."""
 
 import shutil
-from dataclasses import replace
 
 import pytest
 import yaml
@@ -86,15 +85,11 @@ def test_steering_counts_once_it_is_resolved(stopped, reference):
     assert_same_runs(run(stopped, f"sampling.steer={steer}"), reference)
 
 
-def test_a_resumed_campaign_steers_as_it_began(stopped, reference, monkeypatch):
-    pilot = leader.run_pilot
-
-    def fickle(config):
-        chosen = pilot(config)
-        return replace(chosen, steer=("J2",) if chosen.steer != ("J2",) else ("J2", "J4"))
-
-    monkeypatch.setattr(leader, "run_pilot", fickle)
+def test_a_campaign_that_has_begun_runs_no_pilot(stopped, reference, monkeypatch):
+    """So it does not matter what a newer pilot would choose, or refuse."""
+    monkeypatch.setattr(leader, "run_pilot", lambda config: pytest.fail("the pilot ran"))
     assert_same_runs(run(stopped), reference)
+    assert_same_runs(run(stopped, runs=RUNS + 9), reference, RUNS + 9)
 
 
 def test_differences_that_change_no_run_are_accepted(stopped, reference, tmp_path):

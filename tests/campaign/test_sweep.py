@@ -1,6 +1,5 @@
 """`--sweep` on real ranks, against the single commands."""
 
-import os
 import re
 import shutil
 import signal
@@ -10,11 +9,14 @@ import pytest
 from esm_mpi.api import sample
 from esm_mpi.campaign.errors import CampaignError
 from esm_mpi.campaign.job import run_job
+from esm_mpi.campaign.leader import TIMING_BATCHES
 from esm_mpi.campaign.request import Request
 from esm_mpi.campaign.stopping import Stop
 from esm_mpi.campaign.sweep import parse_sweep
 from esm_mpi.campaign.targets import read_targets
 from esm_mpi.errors import InputError
+from esm_mpi.sampling.trials import BATCH, LEAST_STEP
+from esm_mpi.storage.files import pilot_paths
 from tests.campaign.jobs import LEVELS, NEPTUNE, assert_same_runs, neptune, snapshot
 
 RUNS = 200
@@ -51,34 +53,35 @@ def test_ranks_share_the_pilots_and_an_unfit_value_stops_no_other(tmp_path, sing
     )
     job.ends(1)
     assert_same_results(tmp_path, singles)
-    assert job.stdout.count("pilot on rank") == 4
-    assert "pilot on rank 0" in job.stdout and "pilot on rank 1" in job.stdout
+    assert "on rank 0" in job.stdout and "on rank 1" in job.stdout
     assert f"esm_mpi: {NEPTUNE} with {KEY}=40h: gravity.J" in job.stderr
     assert job.stdout.count("Next: ") == 1
     assert f"postprocess compare {tmp_path}/neptune_rotation_period_16h.h5 " in job.stdout
 
 
-def test_a_killed_sweep_resumes_and_pilots_only_what_had_not_begun(tmp_path, singles):
-    job = neptune(tmp_path, "--sweep", SWEEP, runs=RUNS, ranks=2, faults=["small_shards", "slow"])
+def test_a_killed_sweep_resumes_and_repeats_no_pilot(tmp_path, singles):
+    faults = ["small_shards", "slow", "slow_pilots=0"]
+    job = neptune(tmp_path, "--sweep", SWEEP, runs=RUNS, ranks=2, faults=faults)
     job.until_saved(tmp_path / "neptune_rotation_period_17h.h5").kill()
     again = neptune(tmp_path, "--sweep", SWEEP, runs=RUNS, faults=["slow_pilots=0"]).ends(0)
     assert "16h.h5: is complete already" in again.stderr
     assert "17h.h5: resuming with" in again.stderr
-    assert again.stdout.count("pilot on rank") == 1
+    assert "30h.h5: resuming its pilot" in again.stderr
+    assert len(again.pieces) == 2 * TIMING_BATCHES * BATCH // LEAST_STEP  # the two that had begun are timed
     assert_same_results(tmp_path, singles)
 
 
-def test_a_long_pilot_is_not_taken_for_silence_and_yields_to_the_time_limit(tmp_path, singles):
-    faults = ["slow_pilots=999", "impatient"]
-    job = neptune(tmp_path, "--sweep", SWEEP, "--time-limit", "9s", ranks=2, faults=faults).ends(3)
-    assert "stopped before the time limit. Sampling had not begun" in job.stderr
-    assert not snapshot(tmp_path)
-
-
-def test_a_signal_to_one_worker_ends_all_pilots(tmp_path, singles):
-    job = neptune(tmp_path, "--sweep", SWEEP, ranks=2, faults=["slow_pilots=999"]).until_all("piloting", 2)
-    os.kill(job.pid(1), signal.SIGUSR1)
-    assert "stopped by SIGUSR1" in job.ends(3).stderr
+def test_a_sweep_that_is_stopped_among_its_pilots_repeats_no_finished_task(tmp_path, singles):
+    arguments = "--sweep", SWEEP.replace("=", "=40h,")
+    job = neptune(tmp_path, *arguments, runs=RUNS, faults=["slow_pilots=0.01"])
+    job.until(lambda: len(pilot_paths(tmp_path / "neptune_rotation_period_17h.h5")) > 1)
+    job.process.send_signal(signal.SIGTERM)
+    job.ends(3)
+    again = neptune(tmp_path, *arguments, runs=RUNS, ranks=2, faults=["slow_pilots=0"]).ends(1)
+    assert again.stderr.count("resuming its pilot") == 3
+    tasks = [{name.split("-")[0] for name in each.pieces} for each in (job, again)]
+    assert len(tasks[0]) > 2 and len(tasks[0] & tasks[1]) <= 1  # only the task that was under way
+    assert_same_results(tmp_path, singles)
 
 
 def test_overwriting_leaves_no_old_result_under_an_unfit_value(tmp_path, singles):

@@ -90,7 +90,7 @@ def test_a_campaign_keeps_the_old_default_of_min_increment(output, tmp_path, cap
     to_format_1(saturn(output, 10, "profile.min_increment=32").path)
     with pytest.raises(InputError, match=r"profile\.min_increment was 32\.0 and is now 20\.0"):
         saturn(output, 20, "profile.min_increment=20")
-    for runs in (20, 30):  # the second time, the file has format 2
+    for runs in (20, 30):  # the second time, the file has today's format
         caplog.clear()
         result = saturn(output, runs)
         assert caplog.text.count("goes on with profile.min_increment = 32 kg/m3") == 1

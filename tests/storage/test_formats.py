@@ -15,12 +15,13 @@ from esm_mpi.version import NUMERICS_VERSION
 from tests.storage.format_1.make import HERE as FORMAT_1
 from tests.storage.format_1.make import RUNS
 from tests.storage.format_2.make import HERE as FORMAT_2
+from tests.storage.format_3.make import HERE as FORMAT_3
 from tests.storage.numerics_2.make import HERE as NUMERICS_2
 from tests.storage.numerics_3.make import HERE as NUMERICS_3
 from tests.storage.spoiling import zero
 
 SAVED = {"finished.h5": list(range(RUNS)), "unfinished.h5": [0, 1, 2, 3, 7, 8, 9]}
-NUMERICS = {FORMAT_1: 1, FORMAT_2: 1, NUMERICS_2: 2}
+NUMERICS = {FORMAT_1: 1, FORMAT_2: 1, NUMERICS_2: 2, FORMAT_3: 3}
 each_folder = pytest.mark.parametrize("folder", NUMERICS, ids=lambda folder: folder.name)
 
 
@@ -36,7 +37,7 @@ def version(request, monkeypatch):
 
 def assert_went_on(new, old, kept, version):
     assert not new.partial and verify_result(new.path).faults == []
-    assert (new.attributes["format_version"], new.attributes["numerics_version"]) == (2, version)
+    assert (new.attributes["format_version"], new.attributes["numerics_version"]) == (3, version)
     began = old.attributes["numerics_version"]
     note = f"took over from version {began} with {len(kept)} runs saved"
     assert (note in new.attributes["notes"]) == (version > began)

@@ -64,7 +64,7 @@ def replace_dataset(name, values):
     [
         (lambda file: file.attrs.pop("format_version"), "no result of esm-mpi"),
         (lambda file: file.attrs.update(format_version="1.0"), "no result of esm-mpi"),
-        (lambda file: file.attrs.update(format_version=3), "Install a newer esm-mpi"),
+        (lambda file: file.attrs.update(format_version=4), "Install a newer esm-mpi"),
         (lambda file: file.attrs.pop("config"), "no attribute config"),
         (lambda file: file.attrs.update(config="solver: fast"), "its attribute config is not as it was"),
         (lambda file: file.attrs.update(steer="J2"), "its attribute steer is not as it was"),
@@ -86,9 +86,9 @@ def test_foreign_newer_and_altered_files(finished, change, message):
 
 def test_a_newer_shard(tmp_path, config, runs, monkeypatch):
     shard_folder(output := tmp_path / "a.h5").mkdir()
-    monkeypatch.setattr(shard, "FORMAT_VERSION", 3)
+    monkeypatch.setattr(shard, "FORMAT_VERSION", 4)
     shard.write_shard(shard_folder(output), new_record(config, ()), runs)
-    assert "format version 3" in refusal(output)
+    assert "format version 4" in refusal(output)
 
 
 def test_postprocess_refuses_in_one_line(finished):

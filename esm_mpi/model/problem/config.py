@@ -58,11 +58,25 @@ class ProfileSettings:
         return self.chosen_prior.name
 
 
+MAX_RUNS = 10**9
+USUAL_RUNS = 20000
+USUAL_LEAST_RUNS = 1000  # with `effective_samples`
+
+
+def _read_runs(field: Field, known: Known) -> int:
+    return field.integer(1, MAX_RUNS, USUAL_LEAST_RUNS if field.parent["effective_samples"] else USUAL_RUNS)
+
+
+def _read_effective_samples(field: Field, known: Known) -> int | None:
+    return field.integer(1, MAX_RUNS, 1) if field else None
+
+
 @dataclass(frozen=True)
 class SamplingSettings:
     chosen_method: Chosen = DEFAULT_METHOD
-    runs: int = integer(20000, 1, 10**9)
+    runs: int = setting(USUAL_RUNS, _read_runs)  # with `effective_samples`, the least number
     seed: int = integer(1, 0, 2**63 - 1)
+    effective_samples: int | None = setting(None, _read_effective_samples)
 
     @property
     def method(self) -> str:

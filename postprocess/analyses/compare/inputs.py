@@ -13,7 +13,7 @@ from postprocess.output import escape
 from postprocess.output.units import Unit, axis_label, display_unit, unit_for
 
 # These do not change what is sampled, so they are the swept key only if nothing else differs.
-_INCIDENTAL = ("sampling.seed", "sampling.runs", "planet.name", "output.omit")
+_INCIDENTAL = ("sampling.seed", "sampling.runs", "sampling.effective_samples", "planet.name", "output.omit")
 _PARTS = {"value": "", "sigma": "error", "plus": "upper error", "minus": "lower error"}
 _PARTS |= {"min": "least", "max": "greatest"}
 # The units in which to show keys that are neither a parameter nor an observation.
