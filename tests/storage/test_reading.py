@@ -28,7 +28,7 @@ def save_shards(output, config, runs, *spans):
 
 def test_the_layout_of_a_result(finished, runs):
     with h5py.File(finished) as file:
-        assert (file.attrs["format_version"], file.attrs["method"]) == (2, "newton")
+        assert (file.attrs["format_version"], file.attrs["method"]) == (3, "newton")
         assert file.attrs["numpy_version"] == np.__version__
         assert file["radius"][:].tolist() == [1 - level / 16 for level in range(16)]
         assert file["degree"][:].tolist() == [2, 4, 6, 8]
