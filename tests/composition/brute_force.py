@@ -33,7 +33,9 @@ def draw_planets(config, structure, draws, random):
     }
     x = random.random((6, draws))
     envelope = np.ones(draws) if structure == "gradient" else np.sqrt(x[0])
-    gradient = envelope * {"layers": 1, "dilute_core": x[1], "gradient": np.maximum(0, 2 * x[1] - 1)}[structure]
+    gradient = (
+        envelope * {"layers": 1, "dilute_core": x[1], "gradient": np.maximum(0, 2 * x[1] - 1)}[structure]
+    )
     core = gradient * (x[2] if structure == "layers" else np.maximum(0, 2 * x[2] - 1))
     surface, rock = drawn["surface_heavy_fraction"], np.clip(2 * x[4] - 0.5, 0, 1)
     zones = {
@@ -55,6 +57,8 @@ def weighed(config, drawn, sigma=None):
     name = "equatorial_radius" if config.planet.equatorial_radius else "mean_radius"
     size = config.parameters[name]
     sigma = sigma or size.sigma
-    found = solved(config, drawn, config.profile.levels, (size.value - 4 * sigma, size.value + 4 * sigma, 2e-4))
+    found = solved(
+        config, drawn, config.profile.levels, (size.value - 4 * sigma, size.value + 4 * sigma, 2e-4)
+    )
     weights = size.value * norm.pdf(found[name], size.value, sigma) * likelihood(config.observations, found)
     return found, np.where(np.isfinite(found["J2"]), weights, 0.0)

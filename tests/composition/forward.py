@@ -75,7 +75,9 @@ def _find_radius(tables, body, grid, state, nodes, radius, given, spheroids, win
     nodes.potential[:] = G * mass / body.bulk[1] * (1 - radius)
     reset(state, 0.0)
     for round_ in range(400):
-        left = march(tables, Conditions(temperature, steepness, iron, surface, rain, rain_pressure), nodes, 2.0)
+        left = march(
+            tables, Conditions(temperature, steepness, iron, surface, rain, rain_pressure), nodes, 2.0
+        )
         size = body.bulk[1]
         enclosed = np.interp(-(spheroids**3), -(radius**3), _inside(radius, nodes.density))
         shells = (enclosed[:-1] - enclosed[1:]) / volumes * (4 / 3 * np.pi * size**3 / mass)
@@ -102,14 +104,23 @@ def _find_radius(tables, body, grid, state, nodes, radius, given, spheroids, win
 
 
 @njit
-def _solve_all(tables, body, grid, state, given, zones, depths, climbs, spheroids, count, window, values, totals):
+def _solve_all(
+    tables, body, grid, state, given, zones, depths, climbs, spheroids, count, window, values, totals
+):
     usual, room = body.bulk[1], np.zeros((7, count + 8))
     for draw in range(len(zones)):
         whole = Levels(room[0], room[1], room[2], room[3], room[4], room[5], room[6], room[0, :0])
         radius, core = _place_nodes(zones[draw], depths[draw], climbs[draw], count, whole)
         n, body.bulk[1] = radius.size, usual
         nodes = Levels(
-            room[0, :n], room[1, :n], room[2, :n], room[3, :n], room[4, :n], room[5, :n], room[6, :n], room[0, :0]
+            room[0, :n],
+            room[1, :n],
+            room[2, :n],
+            room[3, :n],
+            room[4, :n],
+            room[5, :n],
+            room[6, :n],
+            room[0, :0],
         )
         if _find_radius(tables, body, grid, state, nodes, radius, given[draw], spheroids, window):
             measure(body, grid, state, values[draw], False)

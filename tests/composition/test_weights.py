@@ -67,7 +67,12 @@ def truth(config, structure, sigma=None):
 
 
 def mixed(config, sigma=None):
-    return tuple(map(np.concatenate, zip(*(truth(config, each, sigma) for each in config.traits.structures), strict=True)))
+    return tuple(
+        map(
+            np.concatenate,
+            zip(*(truth(config, each, sigma) for each in config.traits.structures), strict=True),
+        )
+    )
 
 
 def sample_with(config, steer, proposal, count):
@@ -89,7 +94,9 @@ def sampled(case):
         # Any shares must do, and these make the one for the structure a factor worth having.
         shares = zip(pilot.proposal.atlas.covers, (0.5, 0.3, 0.2), strict=False)
         atlas = Atlas(tuple(replace(cover, share=share) for cover, share in shares))
-        return sample_with(config, pilot.steer, replace(pilot.proposal, atlas=atlas), 2000 * len(atlas.covers))
+        return sample_with(
+            config, pilot.steer, replace(pilot.proposal, atlas=atlas), 2000 * len(atlas.covers)
+        )
 
 
 def deviations(true, columns, weights, power=0.06):
@@ -149,7 +156,9 @@ def test_an_exact_equatorial_radius_against_brute_force():
     masses = [config.planet.mass * (shells * each).sum(axis=1) / shells.sum(axis=1) for each in fractions]
     lost = ((0, 3000 - len(shells)), (0, 0))
     ours = np.pad(np.column_stack([*masses, runs["temperature"][:, -1]]), lost)
-    assert max(deviations((columns[:, [0, 1, 3]], true_weights), ours, np.pad(runs["weight"], lost[0]))) < LIMIT
+    assert (
+        max(deviations((columns[:, [0, 1, 3]], true_weights), ours, np.pad(runs["weight"], lost[0]))) < LIMIT
+    )
 
 
 def folded(radius, p):
@@ -164,12 +173,21 @@ FOLDED = Structure("folded", folded, turn={"min": 0, "max": 1}, outer={"min": 0.
 @functools.cache
 def two_solutions():
     """One chart that steers by `turn` alone, so that a descent finds either solution half of the time."""
-    config = shipped("uranus_composition", *WIDENED, "gravity.J2.sigma=2000e-6", *structure_overrides([FOLDED]))
+    config = shipped(
+        "uranus_composition", *WIDENED, "gravity.J2.sigma=2000e-6", *structure_overrides([FOLDED])
+    )
     random = np.random.default_rng(5)
     drawn = draw_planets(config, "layers", DRAWS // 2, random)
     base, ones = 0.95 - 2.2 * (random.random(DRAWS // 2) - 0.5) ** 2, np.ones(DRAWS // 2)
-    drawn |= {"envelope_base": base, "gradient_base": base, "core_radius": 0 * ones, "mantle_heavy_fraction": ones}
-    found, weights = weighed(config, drawn | {"mantle_rock_share": 0.3 * ones, "envelope_rock_share": 0.3 * ones})
+    drawn |= {
+        "envelope_base": base,
+        "gradient_base": base,
+        "core_radius": 0 * ones,
+        "mantle_heavy_fraction": ones,
+    }
+    found, weights = weighed(
+        config, drawn | {"mantle_rock_share": 0.3 * ones, "envelope_rock_share": 0.3 * ones}
+    )
     size = sum(each.uncertain for each in config.parameters.values()) + 2
     chart = Chart.fitted(1.0, np.zeros(size), np.eye(size), np.eye(size)[-1:])
     with knowing([FOLDED]):
@@ -180,7 +198,9 @@ def two_solutions():
 def test_a_target_with_two_solutions_against_brute_force():
     true, runs, columns, _ = two_solutions()
     assert max(deviations(true, columns, runs["weight"])) < LIMIT
-    share, variance = share_below(runs["turn"][runs["weight"] > 0, None], runs["weight"][runs["weight"] > 0], [0.5])
+    share, variance = share_below(
+        runs["turn"][runs["weight"] > 0, None], runs["weight"][runs["weight"] > 0], [0.5]
+    )
     assert abs(share - 0.5) < LIMIT * np.sqrt(variance)
 
 

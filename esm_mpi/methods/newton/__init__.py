@@ -16,6 +16,7 @@ The method is this project's own, and docs/method.md derives it.
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from esm_mpi.methods.newton.charted import RUNS_OF_A_STRUCTURE
 from esm_mpi.model.keys import Known, setting
 from esm_mpi.model.method import METHODS, Method, Pilot, Runner
 from esm_mpi.model.problem.config import Config
@@ -48,6 +49,9 @@ class Newton(Method):
     name = "newton"
     steers_parameters = True
     steer: tuple[str, ...] | None = setting(None, _read_steer, lambda newton: newton.steer or "auto")
+
+    def runs_at_once(self, config: Config) -> int:
+        return RUNS_OF_A_STRUCTURE * len(config.traits.structures) or 1
 
     def pilot(self, config: Config) -> Pilot:
         from esm_mpi.methods.newton.choosing import as_asked, best_trial

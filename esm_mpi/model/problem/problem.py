@@ -122,7 +122,7 @@ class Problem:
 
     def scores(self, run_ids: list[int], stream: int) -> Floats:
         """The runs' draws from the proposal, if there is one."""
-        if self.proposal is None:
+        if self.proposal is None or self.proposal.atlas:
             return np.empty((len(run_ids), 0))
         return np.array([*map(self.proposal.draw, self._generators(run_ids, stream, "proposal"))])
 

@@ -9,3 +9,5 @@ probing    the pilot's runs, and why data are refused
 charting   fits charts to weighted runs
 pilot      learns the atlas in rounds
 """
+
+RUNS_OF_A_STRUCTURE = 64  # made at once: the loops over them are NumPy's, so fewer would waste time

@@ -29,12 +29,10 @@ from esm_mpi.spec.status import MAX_TRIES, NUMERICAL_FAILURE, OUT_OF_REACH, SUCC
 # distribution of this scale in the variates, so that they can reach every solution.
 NEAR, FAR_SHARE, FAR_SCALE = 0.6, 0.08, 0.7
 SAME_SOLUTION = 0.03  # in the variates
-FACTORS = ("prior", "structure", "charts", "radius", "count")
+FACTORS = ("prior", "charts", "radius", "count")
 
 
 class ChartedRunner:
-    step = 192  # its loops are NumPy's, so fewer runs at once would waste time
-
     def __init__(self, problem: Problem, atlas: Atlas) -> None:
         self.problem, self.atlas = problem, atlas
         self.layouts = problem.config.interior.layouts(problem.prior)
@@ -44,17 +42,23 @@ class ChartedRunner:
 
     def log_factors(self, chunk: Chunk) -> dict[str, Floats]:
         """Make the runs, and return the logarithms of the factors of their weights."""
-        count, generators = len(chunk.starts.offset), generators_of(chunk)
+        generators = generators_of(chunk)
         structure = _chosen(self.atlas.shares, generators)
+        prior = {"structure": -np.log(len(self.layouts) * self.atlas.shares)[structure]}
+        return prior | self.given_structures(chunk, structure, generators)
+
+    def given_structures(
+        self, chunk: Chunk, structure: Integers, generators: Sequence[np.random.Generator]
+    ) -> dict[str, Floats]:
+        """Make runs of these structures. With these factors, a mean weight is one structure's evidence."""
         add_outcomes(chunk, self.problem, self.layouts, structure)
-        factors = {name: np.full(count, np.nan) for name in FACTORS}
+        factors = {name: np.full(structure.size, np.nan) for name in FACTORS}
         for index in np.unique(structure).tolist():
             places = np.flatnonzero(structure == index)
             equations = Equations(self.problem, self.layouts[index], chunk.starts, chunk.records, places)
             own = [generators[place] for place in places]
             for name, factor in _run(equations, self.atlas.covers[index], own, chunk).items():
                 factors[name][places] = factor
-            factors["structure"][places] = -math.log(len(self.layouts) * self.atlas.shares[index])
         steered = len(self.problem.steer)
         return factors | {"likelihood": equations.likelihood.log_conditional(chunk.values, given=steered)}
 

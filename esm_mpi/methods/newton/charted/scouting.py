@@ -4,11 +4,14 @@ Each is a draw of the prior, moved about as little as will meet the equations: t
 likelihood of Oliver, He & Reynolds (1996). They have no weights, and only place the first charts.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 
-from esm_mpi.arrays import Floats
+from esm_mpi.arrays import Floats, Integers
 from esm_mpi.methods.newton.charted.equations import Equations
 from esm_mpi.methods.newton.charted.runs import add_outcomes, generators_of, store
+from esm_mpi.model.interiors.layouts import Layout
 from esm_mpi.model.problem.problem import Chunk, Problem
 
 # The relative error that each step leaves the equations. It falls, since to meet the nearly dependent higher
@@ -20,26 +23,19 @@ MASS_TOLERANCE = 2e-3  # relative
 WORTH_STEERING = 0.5  # sigma: a quantity that scatters less, given those before it, is left to the weights
 
 
-class Scout:
-    """A runner of rough fits. The runs take the structures in turn."""
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem, self.layouts = problem, problem.config.interior.layouts(problem.prior)
-
-    def __call__(self, chunk: Chunk) -> Floats:
-        structure, generators = chunk.values["run_id"] % len(self.layouts), generators_of(chunk)
-        add_outcomes(chunk, self.problem, self.layouts, structure)
-        for index in np.unique(structure).tolist():
-            places = np.flatnonzero(structure == index)
-            equations = Equations(self.problem, self.layouts[index], chunk.starts, chunk.records, places)
-            draws = np.array([generators[place].standard_normal(len(equations.names)) for place in places])
-            points, jacobians = _fit(equations, draws)
-            runs = np.arange(places.size)
-            excess = equations.misses(points, runs, equations.no_memory(places.size, True), full=True)[:, 0]
-            store(equations, chunk, points, np.abs(excess) < MASS_TOLERANCE)
-            chunk.values["jacobians"][places, :, : points.shape[1]] = jacobians
-            chunk.values["mass_excess"][places] = excess
-        return np.zeros(structure.size)
+def scout(problem: Problem, layouts: Sequence[Layout], chunk: Chunk, structure: Integers) -> None:
+    """Make a rough fit of each of the chunk's runs, which have these structures."""
+    generators = generators_of(chunk)
+    add_outcomes(chunk, problem, layouts, structure)
+    for index in np.unique(structure).tolist():
+        places = np.flatnonzero(structure == index)
+        equations = Equations(problem, layouts[index], chunk.starts, chunk.records, places)
+        draws = np.array([generators[place].standard_normal(len(equations.names)) for place in places])
+        (points, jacobians), memory = _fit(equations, draws), equations.no_memory(places.size, full=True)
+        excess = equations.misses(points, np.arange(places.size), memory, full=True)[:, 0]
+        store(equations, chunk, points, np.abs(excess) < MASS_TOLERANCE)
+        chunk.values["jacobians"][places, :, : points.shape[1]] = jacobians
+        chunk.values["mass_excess"][places] = excess
 
 
 def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:
