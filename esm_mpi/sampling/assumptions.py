@@ -12,11 +12,11 @@ from esm_mpi.arrays import Floats
 from esm_mpi.model.data.observations import Observations
 from esm_mpi.model.method import method_limits
 from esm_mpi.model.problem.config import Config
-from esm_mpi.model.problem.names import all_parameters
 from esm_mpi.physics.figure.tides import C22_PER_J2
 from esm_mpi.sampling.fit import Fit
 from esm_mpi.sampling.posterior import Posterior, share_beyond_doubt
-from esm_mpi.spec.status import Status
+from esm_mpi.sampling.structures import drawn_numbers
+from esm_mpi.spec.status import MAX_TRIES, Status
 from esm_mpi.spec.uncertain import Uncertain
 
 # A bound sets the 97.5th percentile once that lies within a tenth of it. Neptune is there with a max_density
@@ -54,6 +54,7 @@ def assumption_warnings(posterior: Posterior, fits: Mapping[str, Fit]) -> list[s
         *_chosen_code(config),
         *_parameter_edges(posterior),
         *_method_limits(posterior),
+        *_cut_off_counts(posterior),
         *_out_of_reach(posterior, fits, float(np.mean(statuses == Status.TARGET_OUT_OF_REACH))),
     ]
 
@@ -108,22 +109,23 @@ def _levels(posterior: Posterior) -> Iterator[str]:
 
 def _parameter_edges(posterior: Posterior) -> Iterator[str]:
     """A posterior that fills its range evenly is the prior that was asked for, and gets no warning."""
-    weights = posterior.weights
-    for name, given in posterior.config.parameters.items():
-        if given.bounds is None or not posterior.has(name):
+    for drawn in drawn_numbers(posterior.config):
+        if drawn.prior.bounds is None:
             continue
-        parameter, places = all_parameters()[name], _prior_share_below(given, posterior.values(name))
+        values, weights = posterior.among(drawn.name, drawn.structures)
+        if not len(values):
+            continue
+        places = _prior_share_below(drawn.prior, values)
         width = EDGE_WIDTH * math.sqrt(weights @ (places - weights @ places) ** 2)
         ends = {"min": places < width, "max": places > 1 - width}
-        limits = (parameter.low, parameter.high)
         for (end, near), far, edge, limit in zip(
-            ends.items(), reversed(ends.values()), given.bounds, limits, strict=True
+            ends.items(), reversed(ends.values()), drawn.prior.bounds, drawn.limits, strict=True
         ):
             most = min(max(MAX_EDGE_SHARE, MAX_EDGE_RATIO * weights[far].sum()), 1.0)
             if edge != limit and share_beyond_doubt(near, weights, most):
-                units = "" if parameter.quantity.units == "1" else f" {parameter.quantity.units}"
+                units = "" if drawn.units == "1" else f" {drawn.units}"
                 yield (
-                    f"the posterior is piled against {parameter.key}.{end}, {edge:.10g}{units}: that edge, "
+                    f"the posterior is piled against {drawn.key}.{end}, {edge:.10g}{units}: that edge, "
                     "and not the data, limits it; widen the range unless it is certain"
                 )
 
@@ -147,7 +149,18 @@ def _method_limits(posterior: Posterior) -> Iterator[str]:
             yield f"{key} cuts the runs off: {share:.0%} of the weight is within a tenth of that limit"
 
 
+def _cut_off_counts(posterior: Posterior) -> Iterator[str]:
+    if posterior.has("tries") and (cut := posterior.values("tries") >= MAX_TRIES).any():
+        yield (
+            f"the count of tries was cut off at {MAX_TRIES:,} in {cut.sum():,} of the runs, with "
+            f"{100 * posterior.weights[cut].sum():.2g} % of the weight: the sampler seldom finds such "
+            "solutions, so their weights and the evidence are too low"
+        )
+
+
 def _out_of_reach(posterior: Posterior, fits: Mapping[str, Fit], share: float) -> Iterator[str]:
+    if posterior.config.traits.structures:  # a start may miss a target that is in reach; weights undo that
+        return
     steered = str(posterior.result.attributes.get("steer", "")).split()
     shifted = [fit.key for name, fit in fits.items() if name in steered and abs(fit.residual) > MIN_SHIFT]
     if share > MAX_OUT_OF_REACH and shifted:

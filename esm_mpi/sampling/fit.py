@@ -10,6 +10,7 @@ from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.names import all_parameters
 from esm_mpi.physics.quantities import is_coefficient
 from esm_mpi.sampling.posterior import Posterior
+from esm_mpi.sampling.structures import drawn_numbers
 
 MAX_RESIDUAL = 3.0  # in sigma
 
@@ -39,10 +40,14 @@ def fits_of(posterior: Posterior) -> dict[str, Fit]:
         name: (f"{'gravity' if is_coefficient(name) else 'observations'}.{name}", value, sigma)
         for name, value, sigma in zip(observations.names, observations.values.tolist(), sigmas, strict=True)
     }
-    for name, given in config.parameters.items():
-        if given.sigma and posterior.has(name):
-            means[name] = posterior.mean(name)
-            measured[name] = (all_parameters()[name].key, given.value, given.sigma_towards(means[name]))
+    for drawn in drawn_numbers(config):
+        name, given = drawn.name, drawn.prior
+        if not given.sigma or drawn.is_own:  # a user's parameter is no measurement
+            continue
+        values, weights = posterior.among(name, drawn.structures)
+        if len(values):
+            means[name] = float(weights @ values)
+            measured[name] = (drawn.key, given.value, given.sigma_towards(means[name]))
     names = observations.names
     rows = {
         name: dict(zip(names, row, strict=True))

@@ -1,7 +1,7 @@
 """The weighted runs of a result, as the checks of its fit and of its assumptions read them."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, Protocol
 
@@ -61,6 +61,18 @@ class Posterior:
 
     def mean(self, name: str) -> float:
         return float(self.weights @ self.values(name))
+
+    def among(self, name: str, structures: Sequence[int] | None) -> tuple[Floats, Floats]:
+        """Its values in the runs of some structures, or of all, and their weights, which sum to 1.
+
+        Both are empty if those structures have no weight, or the result lacks the name.
+        """
+        if not self.has(name):
+            return np.empty(0), np.empty(0)
+        if structures is None:
+            return self.values(name), self.weights
+        kept = np.isin(self.values("structure"), structures) & (self.weights > 0)
+        return self.values(name)[kept], self.weights[kept] / self.weights[kept].sum()
 
     @cached_property
     def observations(self) -> Observations:

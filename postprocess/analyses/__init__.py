@@ -19,6 +19,7 @@ ANALYSES = (
     "summary",
     "profiles",
     "composition",
+    "structures",
     "prior",
     "histograms",
     "corner",

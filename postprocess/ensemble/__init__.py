@@ -67,6 +67,11 @@ class Ensemble:
         return self._source.result.radius.copy()
 
     @property
+    def structures(self) -> tuple[str, ...]:
+        """The names of a composition's structures. `read("structure")` gives each run's place in them."""
+        return self.config.traits.structures
+
+    @property
     def weights(self) -> Floats:
         """The posterior probability of each run, as a read-only array that sums to 1.
 
@@ -116,11 +121,13 @@ class Ensemble:
 
         Args:
             name: A dataset of the result file, such as "density" (kg/m3) or "pressure" (Pa); a quantity,
-                such as "J4" or "central_density"; "enclosed_mass" (kg); or a name given to `derive`.
+                such as "J4" or "central_density"; "enclosed_mass" (kg); or a name given to `derive`. A
+                composition also has the profiles "buoyancy_frequency" (rad/s), "gamma_1" and "convective"
+                (0 or 1).
 
         Returns:
             A new array in SI with a row for each run. A profile has a column for each level of `radius`. A
-            failed run's values may be NaN.
+            failed run's values may be NaN, and so is a parameter that a run's structure lacks.
 
         Raises:
             InputError: If the result has nothing of that name.
@@ -130,8 +137,9 @@ class Ensemble:
     def percentiles(self, name: str | ArrayLike, percents: ArrayLike = weighted.PERCENTS) -> Floats:
         """Weighted percentiles of a quantity, or of a profile at each level.
 
-        Those of a stored profile or of "enclosed_mass" come from a fine histogram at each level, so that the
-        profiles need not fit in memory. All others are exact.
+        Those of a named profile that you did not derive come from a fine histogram at each level, so that
+        the profiles need not fit in memory. All others are exact. Those of a parameter that only some
+        structures have are conditional on these, and a warning says so.
 
         Args:
             name: A name as for `read`, or an array of your own whose first axis is the runs.

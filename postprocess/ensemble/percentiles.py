@@ -1,5 +1,7 @@
 """Weighted percentiles of a named quantity or profile, or of a user's array."""
 
+import warnings
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -7,6 +9,7 @@ from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.storage.scratch import ScratchRows
 from esm_mpi.storage.source import RowType
+from postprocess.analyses.composition.computed import COMPUTED, computed_profile
 from postprocess.ensemble.values import ENCLOSED_MASS, block_ranges, column_ranges, mass_inside, read
 from postprocess.reading.profiles import ProfileBands, profile_units
 from postprocess.reading.results import WeightedResult
@@ -30,8 +33,12 @@ def percentiles_of(source: WeightedResult, name: str | ArrayLike, percents: Arra
     numbers = read(source, name)
     if numbers.shape != source.weights.shape:
         raise InputError(f"{name} is not one number per run; name a quantity such as J2, or a profile")
-    found = weighted.percentiles(numbers, source.weights, percents)
-    return found * np.nan if name in source.unresolved else found
+    for note in source.holder_notes([name]):
+        warnings.warn(f"{result.path}: {note}", stacklevel=3)
+    weights = source.weights_for(name)
+    if name in source.unresolved or not weights.any():
+        return percents * np.nan
+    return weighted.percentiles(numbers, weights, percents)
 
 
 def _bands(source: WeightedResult, name: str) -> ProfileBands | None:
@@ -42,6 +49,11 @@ def _bands(source: WeightedResult, name: str) -> ProfileBands | None:
 
     if name == ENCLOSED_MASS:
         return ProfileBands(len(result.radius), ["density"], enclosed)
+    if name in COMPUTED and result.config.traits.has_materials and not result.has(name):
+        profile = computed_profile(result, name)
+        return ProfileBands(
+            len(result.radius), profile.datasets, lambda block: profile.compute(block.__getitem__)
+        )
     if name in profile_units(result) or name in result.config.omit:  # the pass says why it is missing
         return ProfileBands.stored(result, name)
     return None

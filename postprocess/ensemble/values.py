@@ -13,6 +13,7 @@ from esm_mpi.errors import InputError
 from esm_mpi.physics.planet import enclosed_mass
 from esm_mpi.storage.result import Result
 from esm_mpi.storage.source import split
+from postprocess.analyses.composition.computed import COMPUTED, computed_profile
 from postprocess.reading.quantities import CENTRAL, exact_parameters
 from postprocess.reading.results import WeightedResult
 from postprocess.reading.scan import run_masses
@@ -103,6 +104,10 @@ def _readers(result: Result) -> dict[str, Reader]:
     def masses(rows: range) -> NDArray[Any]:
         return mass_inside(result, result.stretch("density", rows), run_masses(result, rows))
 
+    def computed(name: str, rows: range) -> NDArray[Any]:
+        profile = computed_profile(result, name)
+        return profile.compute(lambda dataset: result.stretch(dataset, rows)).astype(np.float32)
+
     datasets = result.schema.datasets
     return {
         **{each.name: partial(column, dataset, -1) for dataset, each in CENTRAL.items()},
@@ -112,6 +117,7 @@ def _readers(result: Result) -> dict[str, Reader]:
             for index, name in enumerate(dataset.columns)
         },
         ENCLOSED_MASS: masses,
+        **{name: partial(computed, name) for name in COMPUTED if result.config.traits.has_materials},
         **{name: partial(constant, value) for name, value in exact_parameters(result.config).items()},
         **{name: partial(result.stretch, name) for name in datasets},
         **{name: partial(result.stretch, each.name) for name, each in result.own_datasets.items()},

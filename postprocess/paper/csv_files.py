@@ -92,6 +92,8 @@ def _listing(
     source: WeightedResult, rows: Integers, names: list[str], central: dict[str, Floats]
 ) -> OutputTable:
     columns: dict[str, Any] = {"file": names, "run_id": source.result.read("run_id")[rows]}
+    if structures := source.result.config.traits.structures:
+        columns["structure"] = [structures[code] for code in source.result.read("structure")[rows]]
     columns |= {heading(CENTRAL[name]): values for name, values in central.items()}
     quantities = quantities_of(source.result)
     for name, values in read_scalars(source.result).items():

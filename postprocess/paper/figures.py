@@ -25,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="extend",
         default=[],
         metavar="A,B",
-        help="make just these figures, or these of the tables summary, fit, health and wind_moments",
+        help="make just these figures, or tables such as summary, fit, health, structures and wind_moments",
     )
     parser.add_argument("--list", action="store_true", help="name the figures of these results; draw none")
     add_corner(parser)

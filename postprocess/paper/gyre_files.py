@@ -7,7 +7,7 @@ import numpy as np
 
 from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
-from esm_mpi.physics.materials.buoyancy import NEEDED, SHARES, adiabatic_exponent, layers
+from esm_mpi.physics.materials.buoyancy import NEEDED, SHARES, adiabatic_exponent, layers, on_levels
 from esm_mpi.physics.materials.mixture import mixture
 from esm_mpi.physics.planet import enclosed_mass
 from esm_mpi.spec.constants import G
@@ -58,7 +58,8 @@ def gyre_model(tables: Floats, radius: Floats, run: Runs) -> str:
     density, pressure, temperature = run["density"][0], run["pressure"][0], run["temperature"][0]
     composition = [run[name][0] for name in (*SHARES, "iron_in_rock")]
     material, between = mixture(tables, pressure, temperature, *composition), layers(tables, radius, run)
-    excess_gradient = _on_levels(between.heating[0]) / _on_levels(np.diff(np.log(pressure)).clip(1e-12))
+    compression = np.gradient(np.log(pressure)).clip(1e-12)  # over the stretch that each level stands for
+    excess_gradient = on_levels(between.heating, run)[0] / compression
     inside = enclosed_mass(radius, run["density"])[0]
     # Inside the innermost level the density is constant.
     r, rho = radius[-1] * size, density[-1]
@@ -71,8 +72,8 @@ def gyre_model(tables: Floats, radius: Floats, run: Runs) -> str:
         (temperature, None),
         (density / GRAM_PER_CM3, None),
         (material.adiabatic_gradient + excess_gradient, material.adiabatic_gradient[-1]),
-        (_on_levels(between.squared_buoyancy[0]), 0.0),
-        (adiabatic_exponent(tables, pressure, temperature, composition, material.adiabatic_gradient), None),
+        (on_levels(between.squared_buoyancy, run)[0], 0.0),
+        (adiabatic_exponent(tables, run)[0], None),
         (material.adiabatic_gradient, None),
         (material.delta, None),
         # The opacity; its two derivatives, nuclear heating and the two of that; the rate of rotation.
@@ -83,9 +84,3 @@ def gyre_model(tables: Floats, radius: Floats, run: Runs) -> str:
     text.write(f"{count:6d} {mass / GRAM: .12E} {size / CM: .12E} {STAND_IN: .12E} {VERSION}\n")
     np.savetxt(text, np.column_stack([np.arange(count) + 1, *points]), ["%6d", *["% .12E"] * len(points)])
     return text.getvalue()
-
-
-def _on_levels(values: Floats) -> Floats:
-    """The mean of the layers above and below each level, which keeps their integral."""
-    padded = np.pad(values, 1, "edge")
-    return (padded[:-1] + padded[1:]) / 2

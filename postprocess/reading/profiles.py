@@ -6,6 +6,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.storage.result import Result
 from postprocess.reading.scan import RunBlock
@@ -39,9 +40,13 @@ class ProfileBands(Bands):
         """The bands of a dataset, such as "density"."""
         return cls(len(result.radius), [name], lambda block: block[name])
 
+    def weights_in(self, block: RunBlock) -> Floats:
+        """A subclass may count only some of the runs."""
+        return block.weights
+
     def update(self, block: RunBlock) -> None:
         try:
-            self.add(self._compute(block), block.weights)
+            self.add(self._compute(block), self.weights_in(block))
         except NegativeValue:
             for name in self.datasets:
                 if name in profile_units(block.source.result) and np.any(block[name] < 0):

@@ -4,14 +4,17 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from esm_mpi.arrays import Floats
+from esm_mpi.arrays import Flags, Floats
 from esm_mpi.errors import InputError
 from esm_mpi.model.problem.config import Config
+from esm_mpi.model.problem.names import all_quantities
 from esm_mpi.model.problem.schema import Schema
 from esm_mpi.spec.quantity import Quantity
+from esm_mpi.storage.derivation import OwnQuantity
 from esm_mpi.storage.result import Result
 from postprocess.reading.results import WeightedResult
 from postprocess.reading.scan import RunBlock, scan
+from postprocess.stats.weighted import UNKNOWN, Statistics, describe
 
 # By profile. A central value is that of the innermost level.
 CENTRAL = {
@@ -22,8 +25,30 @@ CENTRAL_NAMES = {quantity.name for quantity in CENTRAL.values()}
 
 
 def quantities_of(result: Result) -> dict[str, Quantity]:
-    """The central values and the quantities that a result stores, by name."""
-    return {quantity.name: quantity for quantity in CENTRAL.values()} | result.schema.quantities
+    """The central values and the quantities that a result stores, by name.
+
+    A parameter of a user's structure is shown like what a user has derived: by its name, with no symbol.
+    """
+    optional = [name for name, dataset in result.schema.datasets.items() if dataset.optional]
+    own = {name: OwnQuantity(name, "1", name, "") for name in optional if name not in all_quantities()}
+    return {quantity.name: quantity for quantity in CENTRAL.values()} | result.schema.quantities | own
+
+
+def describe_quantity(
+    source: WeightedResult, name: str, values: Floats, among: Flags | bool = True
+) -> Statistics:
+    """The statistics of a quantity in the runs that have it, or in those of them that are `among` some."""
+    weights = source.weights_for(name) * among
+    source.require_sound(name, values[weights > 0])
+    return describe(values, weights) if weights.any() and name not in source.unresolved else UNKNOWN
+
+
+def has_distribution(source: WeightedResult, name: str, values: Floats) -> bool:
+    """Whether there is anything to draw: not if no run has it, nor if many runs all have the same value."""
+    if name in CENTRAL_NAMES:  # their values may not have been read yet
+        return True
+    counted = values[source.weights_for(name) > 0]
+    return name not in source.unresolved and (len(counted) == 1 or bool(np.any(counted != counted[:1])))
 
 
 def require_same_units(results: Sequence[Result]) -> None:
@@ -47,14 +72,21 @@ def missing_datasets(result: Result) -> list[str]:
 
 
 def exact_parameters(config: Config) -> dict[str, float]:
-    return {name: given.value for name, given in config.parameters.items() if not given.uncertain}
+    """The numbers that are the same in every run. A zone's need not be, since its structure has a say."""
+    stored = {each.name for each in config.traits.scalars}
+    given = {name: each for name, each in config.parameters.items() if name not in stored}
+    return {name: each.value for name, each in given.items() if not each.uncertain}
+
+
+def may_rain(config: Config) -> bool:
+    exact = exact_parameters(config)
+    return "helium_mean" not in exact or exact["helium_mean"] != exact.get("helium_surface")
 
 
 def varying_quantities(config: Config, schema: Schema) -> dict[str, Quantity]:
     """The stored quantities, without parameters that are exact or that have no effect on a run."""
     exact = exact_parameters(config)
-    no_rain = "helium_mean" in exact and exact["helium_mean"] == exact.get("helium_surface")
-    fixed = [*exact, *(["rain_pressure"] if no_rain else [])]
+    fixed = [*exact, *([] if may_rain(config) else ["rain_pressure"])]
     return {name: each for name, each in schema.quantities.items() if name not in fixed}
 
 

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -14,17 +14,20 @@ from numpy.typing import NDArray
 
 from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
+from esm_mpi.model.method import why_not_exact
 from esm_mpi.physics.figure.precision import unresolved
 from esm_mpi.physics.planet import Planet
 from esm_mpi.physics.quantities import is_coefficient
 from esm_mpi.sampling.assumptions import assumption_warnings
 from esm_mpi.sampling.fit import Fit, fits_of, misfit_warnings
 from esm_mpi.sampling.posterior import Posterior
+from esm_mpi.sampling.structures import Standing, standings, structure_warnings
 from esm_mpi.sampling.weights import effective_sample_size, failure_warnings, weight_warnings
 from esm_mpi.spec.status import Status
 from esm_mpi.storage.result import Result, find_results, open_result
 from postprocess.messages import NoSuccessfulRun, say, warn
 from postprocess.output import escape
+from postprocess.reading.holders import Holders, find_holders
 
 DEFAULT_FOLDER = Path("results")
 AFTER_REWEIGHTING = (
@@ -44,6 +47,7 @@ class WeightedResult:
     statuses: dict[int, int]  # the number of runs with each status
     warnings: tuple[str, ...]  # which every output built on it carries
     fits: dict[str, Fit]  # empty without a successful run
+    structures: dict[str, Standing] = field(default_factory=dict)  # likewise, or if the input has none
 
     @classmethod
     def of(cls, result: Result, label: str, prefix: str) -> "WeightedResult":
@@ -52,7 +56,7 @@ class WeightedResult:
             raise InputError(f"{result.path}: is damaged: a weight is negative or not finite")
         codes, counts = np.unique(result.read("status"), return_counts=True)
         statuses = dict(zip(codes.tolist(), counts.tolist(), strict=True))
-        warnings, fits = [], {}
+        warnings, fits, structures = [], {}, {}
         if result.partial and (wanted := result.config.sampling.effective_samples):
             warnings.append(f"partial campaign: {result.runs:,} runs towards {wanted:,} effective samples")
         elif result.partial:
@@ -60,8 +64,10 @@ class WeightedResult:
                 f"partial campaign: {result.runs:,} of {result.config.sampling.runs:,} runs are done"
             )
         if weights.any():
+            if names := result.config.traits.structures:
+                structures = standings(names, result.read("structure"), weights)
             weights = weights / weights.max()
-            warnings += weight_warnings(weights)
+            warnings += weight_warnings(weights) + structure_warnings(structures)
             warnings += failure_warnings(statuses.get(Status.NUMERICAL_FAILURE, 0), result.runs)
             posterior = Posterior(result, weights)
             fits = fits_of(posterior)
@@ -70,7 +76,7 @@ class WeightedResult:
         else:
             warnings.append(f"no successful run among {result.runs:,}")
         warnings += result.config.interior.failure_warnings(statuses)
-        return cls(result, label, prefix, weights, statuses, tuple(warnings), fits)
+        return cls(result, label, prefix, weights, statuses, tuple(warnings), fits, structures)
 
     @property
     def planet(self) -> str:
@@ -95,6 +101,28 @@ class WeightedResult:
         return unresolved_moments(
             self.result.config.planet, self.result.schema.quantities, posterior.values, posterior.weights
         )
+
+    @cached_property
+    def holders(self) -> dict[str, Holders]:
+        """The quantities that some runs with weight lack, each with the structures that have it."""
+        return find_holders(self.result, self.weights)
+
+    def weights_for(self, *names: str) -> Floats:
+        """The weights, with 0 for the runs that lack any of these quantities. All may then be 0."""
+        weights = self.weights
+        for holders in filter(None, map(self.holders.get, names)):
+            weights = weights * np.isin(self.result.read("structure"), list(holders.structures.values()))
+        return weights
+
+    def holder_notes(self, names: Iterable[str]) -> list[str]:
+        return [self.holders[name].note(name) for name in names if name in self.holders]
+
+    @property
+    def why_no_evidence(self) -> str | None:
+        if self.result.reweighted:
+            return "after a cut or a reweighting the mean weight is no evidence of the input's data"
+        cause = why_not_exact(self.result.config)
+        return cause and f"only exact weights have an evidence as their mean, and {cause}"
 
     @property
     def successful(self) -> int:

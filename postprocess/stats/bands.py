@@ -87,6 +87,7 @@ class Bands:
             before[row], after[row] = below[found], below[found + 1]
         fraction = np.divide(shares - before, after - before, out=np.zeros(bins.shape), where=after > before)
         lower, upper = (self._edges(levels[:, np.newaxis], each) for each in (bins, bins + 1))
+        fraction[(bins == 0) & (lower == 0)] = 0  # that bin holds zeros, and only what is as good as zero
         values = np.full((len(shares), self.levels), np.nan)
         values[:, levels] = (lower + fraction * (upper - lower)).T
         return values

@@ -11,6 +11,7 @@ from postprocess.stats.weighted import normalised, percentiles
 
 TAIL_PERCENT = 0.05  # the weight at each end that may lie outside the bins, so no stray run sets the axis
 OUTLINE_PERCENTS = (39, 86)  # of the weight: what a Gaussian has inside its 1 and 2 sigma ellipses
+MIN_POINT_MASS = 0.01  # of the weight; less would not stand out of its bin
 
 
 @dataclass(frozen=True)
@@ -35,6 +36,33 @@ def log_histogram(values: Floats, weights: Floats) -> Histogram:
     """The same of positive values, with bins that are equal in the logarithm."""
     bars = histogram(np.log(values[weights > 0]), weights[weights > 0])
     return Histogram(np.exp(bars.edges), bars.shares)
+
+
+@dataclass(frozen=True)
+class Split:
+    """A distribution with point masses, which no bin can show: those, and the rest."""
+
+    masses: dict[float, float]  # the share of the weight at each such value
+    bars: Histogram | None = None  # of the other runs, as shares of the whole weight
+    interval: Floats | None = None  # their 16th, 50th and 84th percentiles
+
+
+def point_masses(values: Floats, weights: Floats) -> dict[float, float]:
+    """The shares of the least and of the greatest value, if several runs have exactly that one."""
+    values, weights = values[weights > 0], normalised(weights[weights > 0])
+    ends = {float(end): weights[values == end] for end in (values.min(), values.max())}
+    return {
+        end: float(own.sum()) for end, own in ends.items() if len(own) > 1 and own.sum() >= MIN_POINT_MASS
+    }
+
+
+def split_histogram(values: Floats, weights: Floats, masses: dict[float, float]) -> Split:
+    others = np.where(np.isin(values, list(masses)), 0.0, normalised(weights))
+    if not others.any():
+        return Split(masses)
+    bars = histogram(values, others)
+    interval = percentiles(values, others, [16, 50, 84])
+    return Split(masses, Histogram(bars.edges, bars.shares * others.sum()), interval)
 
 
 def outlines(x: Floats, y: Floats, weights: Floats) -> list[tuple[int, Floats]]:

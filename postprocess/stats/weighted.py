@@ -46,25 +46,14 @@ def percentiles(values: ArrayLike, weights: ArrayLike, percents: ArrayLike = PER
 
 
 def describe(values: ArrayLike, weights: ArrayLike) -> Statistics:
-    """The mean, spread and percentiles of a quantity.
-
-    A percentile's error is that of the share of weight below it, read back through the distribution
-    (Woodruff 1952).
-    """
+    """The mean, spread and percentiles of a quantity."""
     values, weights = _sorted(values, weights)
     # Measured from one of the values, a constant quantity has exactly that mean and no spread.
     origin = values[np.argmax(weights)]
     mean = float(origin + weights @ (values - origin))
     shares = np.array(PERCENTS) / 100
     positions = _positions(weights, shares)
-    errors = []
-    for share, position in zip(shares, positions, strict=True):
-        share_error = _error_of_mean((values <= values[position]) - share, weights)
-        if math.isnan(share_error):
-            errors.append(math.nan)
-        else:
-            low, high = values[_positions(weights, np.array([share - share_error, share + share_error]))]
-            errors.append(float(high - low) / 2)
+    errors = [_percentile_error(values, weights, *each) for each in zip(shares, positions, strict=True)]
     return Statistics(
         mean=mean,
         std=math.sqrt(weights @ (values - mean) ** 2),
@@ -83,6 +72,22 @@ def resample(weights: Floats, count: int, generator: np.random.Generator) -> Int
     rows = generator.permutation(np.flatnonzero(weights))
     shares = (generator.random() + np.arange(count)) / count
     return generator.permutation(rows[_positions(normalised(weights[rows]), shares)])
+
+
+def _percentile_error(values: Floats, weights: Floats, share: float, position: int) -> float:
+    """The error of the share of weight below it, read back through the distribution (Woodruff 1952).
+
+    A percentile in a point mass moves only if an end of that mass passes it. Each end has its own error.
+    """
+    below, up_to = values < values[position], values <= values[position]
+    if np.count_nonzero(up_to) - np.count_nonzero(below) > 1:
+        down, up = (_error_of_mean(each - weights[each].sum(), weights) for each in (below, up_to))
+    else:
+        down = up = _error_of_mean(up_to - share, weights)
+    if math.isnan(up):
+        return math.nan
+    low, high = values[_positions(weights, np.array([share - down, share + up]))]
+    return float(high - low) / 2
 
 
 def _error_of_mean(deviations: Floats, weights: Floats) -> float:

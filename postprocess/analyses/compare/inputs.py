@@ -73,6 +73,8 @@ def swept_key(configs: Sequence[Config]) -> SweptKey | None:
 
 
 def brief(value: object) -> str:
+    if isinstance(value, list | tuple) and value and all(isinstance(each, str) for each in value):
+        value = ", ".join(value)
     text = "not given" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)
     return text if len(text) <= 30 else f"{text[:27]}..."
 

@@ -14,15 +14,23 @@ from esm_mpi.model.method import why_not_exact
 from esm_mpi.model.problem.config import Config
 from esm_mpi.physics.figure.precision import precision_warnings
 from esm_mpi.physics.quantities import degree_of, is_coefficient
+from esm_mpi.sampling.structures import Chance
 from esm_mpi.spec.quantity import Quantity
 from esm_mpi.spec.uncertain import Uncertain
 from postprocess.analyses.compare.inputs import SweptKey, differing_inputs, swept_key
+from postprocess.analyses.structures.statistics import core_chance
 from postprocess.output import escape
+from postprocess.reading.holders import Holders
 from postprocess.reading.profiles import ProfileBands
-from postprocess.reading.quantities import quantities_of, read_quantities, require_same_units
+from postprocess.reading.quantities import (
+    describe_quantity,
+    quantities_of,
+    read_quantities,
+    require_same_units,
+)
 from postprocess.reading.results import WeightedResult, labelled_warnings
 from postprocess.reading.scan import scan
-from postprocess.stats.weighted import PERCENTS, UNKNOWN, Statistics, describe, normalised
+from postprocess.stats.weighted import PERCENTS, UNKNOWN, Statistics, normalised
 
 
 @dataclass(frozen=True)
@@ -45,6 +53,9 @@ class Side:
     median_error: Floats
     log_evidence_ratio: Estimate | None
     why_no_ratio: str | None
+    structures: dict[str, Chance]
+    core: Chance | None
+    holders: dict[str, Holders]  # of the quantities that only some structures have
 
 
 @dataclass(frozen=True)
@@ -93,6 +104,7 @@ class _Estimates:
     quantities: dict[str, Statistics]
     means: dict[str, _Mean]
     log_evidence: _Mean
+    core: Chance | None
 
 
 def compare(sources: Sequence[WeightedResult], labels: Sequence[str] = ()) -> Comparison:
@@ -169,15 +181,16 @@ def _read_estimates(source: WeightedResult) -> _Estimates:
     seed, run_id, reliable = result.config.sampling.seed, result.read("run_id"), np.count_nonzero(weights) > 1
     estimate = partial(_Mean, seed=seed, run_id=run_id, reliable=bool(reliable))
     quantities, means = {}, {}
-    for name, values in read_quantities(source).items():
-        if name in source.unresolved:
-            quantities[name] = UNKNOWN
-            continue
-        quantities[name] = describe(values, weights)
-        mean = quantities[name].mean
-        means[name] = estimate(mean, weights * np.where(weights > 0, values - mean, 0.0))
+    samples = read_quantities(source)
+    for name, values in samples.items():
+        quantities[name] = describe_quantity(source, name, values)
+        if quantities[name] is not UNKNOWN:
+            mean, own = quantities[name].mean, normalised(source.weights_for(name))
+            terms = own * np.where(own > 0, values - mean, 0.0)
+            means[name] = estimate(mean, terms, reliable=bool(np.count_nonzero(own) > 1))
     log_evidence = math.log(result.read("weight").max()) + math.log(source.weights.mean())
-    return _Estimates(source, quantities, means, estimate(log_evidence, weights - 1 / len(weights)))
+    evidence = estimate(log_evidence, weights - 1 / len(weights))
+    return _Estimates(source, quantities, means, evidence, core_chance(samples, weights))
 
 
 def _side(name: str, estimates: _Estimates, first: _Estimates | None, radius: Floats) -> Side:
@@ -191,9 +204,8 @@ def _side(name: str, estimates: _Estimates, first: _Estimates | None, radius: Fl
             for key, mean in estimates.means.items()
             if key in first.means and (same_reference or not is_coefficient(key))
         }
-        reason = why_evidences_differ_in_kind(other, config)
-        if source.result.reweighted or first.source.result.reweighted:
-            reason = "after a cut or a reweighting the mean weight is no evidence of the input's data"
+        reason = first.source.why_no_evidence or source.why_no_evidence
+        reason = reason or why_evidences_differ_in_kind(other, config)
         ratio = None if reason else estimates.log_evidence.minus(first.log_evidence)
     curves = np.array([np.interp(-radius, -source.result.radius, curve) for curve in _density_bands(source)])
     return Side(
@@ -207,6 +219,9 @@ def _side(name: str, estimates: _Estimates, first: _Estimates | None, radius: Fl
         median_error=curves[-1],
         log_evidence_ratio=ratio,
         why_no_ratio=reason,
+        structures={name: each.chance for name, each in source.structures.items()},
+        core=estimates.core,
+        holders=source.holders,
     )
 
 

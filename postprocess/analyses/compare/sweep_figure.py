@@ -12,6 +12,7 @@ from esm_mpi.physics.quantities import degree_of
 from postprocess.analyses.compare.inputs import SweptKey
 from postprocess.analyses.compare.statistics import Comparison
 from postprocess.output import style
+from postprocess.output.caveats import split_title
 from postprocess.output.units import axis_unit
 from postprocess.stats.weighted import UNKNOWN
 
@@ -38,7 +39,7 @@ def sweep_plot(comparison: Comparison) -> style.Plot | None:
     for place, axes in enumerate(panels):
         _key_axis(axes, x, comparison, swept, labelled=place >= count - COLUMNS)
     planets = ", ".join(dict.fromkeys(side.config.planet.name for side in sides))
-    figure.suptitle(style.wrapped(planets, style.PAGE), x=0.01, ha="left")
+    figure.suptitle(style.wrapped(split_title(planets, names), style.PAGE), x=0.01, ha="left")
     figure.align_ylabels()
     key = [
         (Line2D([], [], color=style.BLUE, marker="o", markersize=3.5, linestyle=""), "Median"),
@@ -72,6 +73,10 @@ def _draw_quantity(axes: Axes, x: Floats, comparison: Comparison, name: str, lin
     axes.vlines(x, low, high, color=style.BLUE, linewidth=2)
     axes.plot(x[order], median[order], f"o{line}", color=style.BLUE, linewidth=0.5, markersize=3.5)
     axes.set_ylabel(style.panel_label(quantity, unit, PANEL_HEIGHT - 4))
+    if holders := [side.holders[name].names for side in comparison.sides if name in side.holders]:
+        axes.set_title(
+            style.wrapped(f"Given {' or '.join(dict.fromkeys(filter(None, holders)))}", 66, 8), size=8
+        )
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=2))
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from postprocess.analyses.compare.inputs import brief
 from postprocess.analyses.compare.statistics import Comparison, Estimate, Side
+from postprocess.output.caveats import split_notes
 from postprocess.output.tables import MONTE_CARLO, MONTE_CARLO_NOTE, OutputColumn, OutputTable, Rounded
 from postprocess.output.typeset import Typeset, joined
 from postprocess.output.units import display_unit, median_cell, number_format, symbol
@@ -18,7 +19,7 @@ _LOG_RATIO = Typeset("ln B", r"$\ln B$")
 
 
 def comparison_tables(comparison: Comparison) -> list[OutputTable]:
-    tables = [_input_table(comparison), _quantity_table(comparison), _evidence_table(comparison)]
+    tables = [make(comparison) for make in (_input_table, _quantity_table, _chance_table, _evidence_table)]
     return [table.warned(comparison.warnings) for table in tables if table.rows]
 
 
@@ -47,9 +48,16 @@ def _side_json(side: Side) -> dict[str, Any]:
                 **statistics.as_json(),
                 "percentile_errors": {f"{p:g}": value for p, value in statistics.percentile_errors.items()},
                 "difference": optional(side.differences.get(name)),
+                **(side.holders[name].as_json() if name in side.holders else {}),
             }
             for name, statistics in side.quantities.items()
         },
+        **(
+            {"structures": {n: asdict(each) for n, each in side.structures.items()}}
+            if side.structures
+            else {}
+        ),
+        **({"core": asdict(side.core)} if side.core else {}),
         "density": {f"{percent:g}": band for percent, band in zip(PERCENTS, side.bands, strict=True)},
         "density_median_error": side.median_error,
         "log_evidence_ratio": optional(side.log_evidence_ratio),
@@ -94,8 +102,31 @@ def _quantity_table(comparison: Comparison) -> OutputTable:
         notes.append(
             "Moments are at each result's own reference radius, and not subtracted where those differ."
         )
+    notes += _caveats(comparison)
     table = OutputTable("compare_quantities", "Weighted statistics", columns, rows, tuple(notes))
     return table.warned(comparison.precision_warnings)
+
+
+def _caveats(comparison: Comparison) -> list[str]:
+    conditions = [
+        f"{side.label}: {each.note(name)}" for side in comparison.sides for name, each in side.holders.items()
+    ]
+    return [*split_notes(comparison.names), *conditions]
+
+
+def _chance_table(comparison: Comparison) -> OutputTable:
+    rows = [
+        (side.label, what, chance.probability, chance.error)
+        for side in comparison.sides
+        for what, chance in (*side.structures.items(), ("a core of rock", side.core))
+        if chance
+    ]
+    columns = [
+        *map(OutputColumn, ("result", "of")),
+        OutputColumn("probability", ".3g"),
+        replace(MONTE_CARLO, format=".2g"),
+    ]
+    return OutputTable("compare_structures", "Probabilities of the structures, and of a core", columns, rows)
 
 
 def printed_comparison(comparison: Comparison) -> OutputTable:
@@ -108,7 +139,10 @@ def printed_comparison(comparison: Comparison) -> OutputTable:
         cells = [median_cell(side.quantities.get(name, UNKNOWN), unit.size) for side in sides]
         rows.append((symbol(quantity), unit.text, *cells))
     radii = dict.fromkeys(f"{side.config.planet.reference_radius / 1e3:.10g}" for side in sides)
-    notes = [f"The reference radius of the gravity moments is {', or '.join(radii)} km."]
+    notes = [
+        f"The reference radius of the gravity moments is {', or '.join(radii)} km.",
+        *_caveats(comparison),
+    ]
     if ratios := [side.log_evidence_ratio for side in sides if side.log_evidence_ratio]:
         error = np.max([ratio.error for ratio in ratios])
         logs = [side.log_evidence_ratio for side in sides[1:]]

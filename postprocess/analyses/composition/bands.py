@@ -9,6 +9,7 @@ from esm_mpi.arrays import Floats
 from postprocess.analyses.profiles.intervals import band_table, draw_intervals
 from postprocess.analyses.profiles.overlays import draw_overlays
 from postprocess.output import style
+from postprocess.output.caveats import SPLIT_NOTE, split_title
 from postprocess.reading.overlays import Overlay
 from postprocess.stats.bands import Bands
 from postprocess.stats.weighted import PERCENTS
@@ -22,7 +23,7 @@ def heavy_fraction(radius: Floats, heavy: Bands, title: str) -> style.Plot:
     figure, axes = style.new_axes(title)
     draw_intervals(axes, radius[shown], heavy.percentiles(PERCENTS)[:, shown])
     style.radius_axis(axes)
-    axes.set(ylabel=style.HEAVY_FRACTION_LABEL, ylim=(0, 1))
+    axes.set(ylabel=style.HEAVY_FRACTION_LABEL, ylim=(0, 1.02))  # so that a median of 1 shows
     axes.legend(loc="lower left" if heavy.mean[len(radius) // 2] > 0.5 else "upper right")
     caption = f"The fraction of the mass at each radius that is water or rock: {_INTERVALS}."
     table = band_table("heavy_fraction", {"r/R": radius}, heavy, "1")
@@ -41,10 +42,10 @@ def materials(radius: Floats, fractions: Mapping[str, Bands], title: str) -> sty
         axes.xaxis.set_minor_locator(MultipleLocator(0.1))
     panels[0].set_ylabel("Fraction of the mass")
     panels[list(fractions).index("helium")].legend(loc="upper left", handlelength=1.4)
-    figure.suptitle(style.wrapped(title, style.PAGE), x=0.01, ha="left")
+    figure.suptitle(style.wrapped(split_title(title, ["rock_share"]), style.PAGE), x=0.01, ha="left")
     caption = (
         f"Each material's fraction of the mass at each radius: {_INTERVALS}. Water stands for all ices. Each "
-        "run's fractions add up to 1, but the medians need not."
+        f"run's fractions add up to 1, but the medians need not. {SPLIT_NOTE}"
     )
     if "iron" in fractions:
         caption += " Rock is shown without its iron, which the mass of rock includes."
@@ -76,11 +77,12 @@ def buoyancy_frequency(radius: Floats, bands: Bands, title: str) -> style.Plot:
     draw_intervals(axes, radius, curves)
     style.radius_axis(axes)
     top = 1.45 * float(np.max(curves)) or 1.0  # with room for the legend
-    axes.set(ylabel="Buoyancy frequency $N$ ($10^{-3}$ rad s$^{-1}$)", ylim=(0, top))
+    axes.set(ylabel="Buoyancy frequency $N$ ($10^{-3}$ rad s$^{-1}$)", ylim=(-0.02 * top, top))  # 0 shows
     axes.legend(loc="upper left")
     caption = (
         f"The buoyancy frequency, as the root mean square over each of {len(radius)} shells: {_INTERVALS}. "
-        "Where it is 0 the planet is neutral to convection; the higher it is, the more stable the layering."
+        "Where it is 0 the planet is neutral to convection; the higher it is, the more stable the layering. "
+        "A sharp boundary is a spike in its shell, whose height depends on the shells' thickness."
     )
     table = band_table("buoyancy_frequency", {"r/R": radius}, bands, "rad/s")
     return style.Plot("buoyancy_frequency", figure, caption, (table,))

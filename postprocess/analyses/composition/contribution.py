@@ -10,16 +10,18 @@ from esm_mpi.errors import InputError
 from esm_mpi.physics.materials.layout import MATERIALS
 from esm_mpi.spec.datasets import Runs
 from postprocess.analyses.composition import bands, figures, statistics
+from postprocess.analyses.composition.computed import computed_profile
 from postprocess.analyses.composition.reading import datasets_for, read_runs
 from postprocess.analyses.corner.figures import corner_figure
 from postprocess.analyses.corner.statistics import corner
+from postprocess.analyses.histograms.figures import split_figure
 from postprocess.analyses.profiles.intervals import against_pressure
 from postprocess.analyses.profiles.statistics import pressure_grid
 from postprocess.analyses.study import Contribution
 from postprocess.output.chapter import Chapter, Sketch
 from postprocess.output.style import TEMPERATURE_LABEL, Plot
 from postprocess.reading.profiles import ProfileBands
-from postprocess.reading.quantities import quantities_of
+from postprocess.reading.quantities import has_distribution, quantities_of
 
 CORNER = ("heavy_mass", "rock_mass", "water_mass", "central_temperature")
 TRANSITION = "transition_radius"
@@ -32,7 +34,10 @@ class CompositionContribution(Contribution):
         if not result.config.traits.has_materials:
             return ()
         by_pressure = ("temperature_pressure", "buoyancy_frequency") if result.has("pressure") else ()
-        return ("heavy_fraction", "materials", "temperature", *by_pressure, "composition_corner", TRANSITION)
+        zoned = ("convection",) if result.config.traits.structures else ()
+        self.pairs = [n for n in CORNER if has_distribution(self.source, n, self.study.values[n])]
+        pairs = ("composition_corner",) if len(self.pairs) > 1 else ()
+        return ("heavy_fraction", "materials", "temperature", *by_pressure, *zoned, *pairs, TRANSITION)
 
     def prepare(self) -> None:
         result = self.source.result
@@ -64,6 +69,15 @@ class CompositionContribution(Contribution):
             except InputError as error:
                 self.wanted.remove("buoyancy_frequency")
                 self.left_out.append(f"the figure buoyancy_frequency is left out: {error}")
+        if "convection" in self.wanted:
+            try:
+                profile, structures = computed_profile(result, "convective"), result.config.traits.structures
+                self.convection = self.study.include(
+                    statistics.Convection(profile, len(result.radius), structures)
+                )
+            except InputError as error:
+                self.wanted.remove("convection")
+                self.left_out.append(f"the figure convection is left out: {error}")
 
     def _include(self, points: int, names: Sequence[str], compute: Callable[[Runs], Floats]) -> ProfileBands:
         config = self.source.result.config
@@ -103,13 +117,16 @@ class CompositionContribution(Contribution):
                 "temperature", "K", TEMPERATURE_LABEL, self.pressures, self.by_pressure, overlays, title
             ),
             "buoyancy_frequency": lambda: bands.buoyancy_frequency(self.shells.radius, self.buoyancy, title),
+            "convection": lambda: figures.convection_figure(result.radius, self.convection, title),
             "composition_corner": lambda: corner_figure(
-                corner({n: values[n] for n in CORNER}, weights), quantities, title, "composition_corner"
+                corner({n: values[n] for n in self.pairs}, weights), quantities, title, "composition_corner"
             ),
-            TRANSITION: lambda: figures.transition_figure(
+            TRANSITION: lambda: split_figure(
                 statistics.transitions(values[TRANSITION], weights, len(result.radius)),
                 quantities[TRANSITION],
                 title,
+                TRANSITION,
+                "It is the outermost radius at which the heavy fraction reaches a half.",
             ),
         }
         chapter.sketches += [Sketch(name, drawings[name]) for name in self.wanted]

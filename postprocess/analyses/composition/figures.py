@@ -1,43 +1,34 @@
-"""The distribution of a composition's transition radius."""
+"""The probability of convection against radius."""
 
-from matplotlib.ticker import MaxNLocator
+from itertools import cycle
 
-from esm_mpi.spec.quantity import Quantity
-from postprocess.analyses.composition.statistics import Transitions
-from postprocess.analyses.histograms.figures import HEADROOM, draw_bars, spread_format
+from esm_mpi.arrays import Floats
+from postprocess.analyses.composition.statistics import Convection
 from postprocess.output import style
-from postprocess.output.tables import OutputColumn, OutputTable
-from postprocess.output.units import heading
+from postprocess.output.tables import OutputTable
 
 
 @style.journal_style()
-def transition_figure(found: Transitions, quantity: Quantity, title: str) -> style.Plot:
-    """The runs without a transition have a panel of their own, as their bar can dwarf all the others."""
-    figure = style.new_figure()
-    none, axes = figure.subplots(1, 2, width_ratios=(1, 6))
-    without = 100 * found.share_without
-    bar = none.bar("None", without, width=0.6, color="0.8", edgecolor="0.3", linewidth=0.7)
-    none.bar_label(bar, ["<0.1" if 0 < without < 0.1 else f"{without:.1f}"], padding=2, size=8)
-    none.set(xlim=(-0.5, 0.5), ylim=(0, 110), ylabel="Relative frequency (%)")
-    none.tick_params(length=0)
-    rows = [(0.0, 0.0, found.share_without)]
-    if found.bars and found.interval is not None:
-        edges, percent, (low, median, high) = found.bars.edges, 100 * found.bars.shares, found.interval
-        draw_bars(axes, percent, edges)
-        height, label = 1.04 * percent.max(), f"Median {median:{spread_format((high - low) / 2)}}"
-        axes.vlines(median, 0, height, color="black", linestyle="--", label=label)
-        axes.vlines([low, high], 0, height, "black", ":", linewidth=0.9, label="16th, 84th percentile")
-        axes.legend(loc="upper right", title="Where there is one" if without else None, alignment="left")
-        axes.set_ylim(0, HEADROOM * height)
-        rows += zip(edges[:-1], edges[1:], found.bars.shares, strict=True)
-    axes.set_xlabel(f"Transition radius ${quantity.symbol}$")
-    axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10]))
-    figure.suptitle(style.wrapped(title, style.COLUMN), x=0.02, ha="left")
+def convection_figure(radius: Floats, found: Convection, title: str) -> style.Plot:
+    figure, axes = style.new_axes(title)
+    shown, probability, error = style.drawn_levels(radius), found.probability, found.error
+    x, low, high = radius[shown], (probability - error)[shown], (probability + error)[shown]
+    axes.fill_between(x, low.clip(0, 1), high.clip(0, 1), color="0.8", linewidth=0)
+    (line,) = axes.plot(x, probability[shown], color="black", zorder=3)
+    columns = {"r/R": radius, "probability": probability, "error": error}
     caption = (
-        "Distribution of the transition radius, the outermost at which the heavy fraction reaches a half. "
-        "The bar on the left, on a scale of its own, holds the runs in which it never does; the percentiles "
-        "are of the others."
+        "The probability that each radius is convective, shaded by its Monte Carlo error. A level counts "
+        "as convective where its composition is uniform, as in an envelope, a mantle or a core, and outside "
+        "the layer of helium's rain. Whether it is fluid, or carries any heat, is not asked."
     )
-    columns = (heading(quantity, "from"), heading(quantity, "to"), "share of the weight")
-    table = OutputTable(quantity.name, caption, list(map(OutputColumn, columns)), rows)
-    return style.Plot(quantity.name, figure, caption, (table,))
+    if len(found.by_structure) > 1:
+        key, looks = [(line, "All structures")], zip(cycle(style.COLOURS), cycle(style.LINE_STYLES[1:]))
+        for (name, own), (colour, pattern) in zip(found.by_structure.items(), looks, strict=False):
+            key.append((axes.plot(x, own[shown], color=colour, linestyle=pattern, linewidth=0.8)[0], name))
+            columns[f"probability given {name}"] = own
+        style.legend_below(figure, key)
+        caption += " The thin curves take one structure as given."
+    style.radius_axis(axes)
+    axes.set(ylabel="Probability of convection", ylim=(-0.03, 1.03))
+    table = OutputTable.from_columns("convection", caption, columns)
+    return style.Plot("convection", figure, caption, (table,))

@@ -1,7 +1,8 @@
 """What follows from a block of compositions, and from their quantities."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,10 @@ from numpy.typing import NDArray
 from esm_mpi.arrays import Floats
 from esm_mpi.physics.materials.layout import MATERIALS
 from esm_mpi.spec.datasets import Runs
-from postprocess.stats.histograms import Histogram, histogram
-from postprocess.stats.weighted import normalised, percentiles
+from postprocess.analyses.composition.computed import ComputedProfile
+from postprocess.reading.scan import RunBlock
+from postprocess.stats.histograms import Histogram, Split, split_histogram
+from postprocess.stats.weighted import normalised
 
 # Computed profiles are smooth enough on this many levels, and take a quarter of the time of 1,024.
 MAX_LEVELS = 256
@@ -58,24 +61,49 @@ class Shells:
         return np.add.reduceat(values, self._first, axis=1) / np.diff(self._first, append=values.shape[1])
 
 
-@dataclass(frozen=True)
-class Transitions:
+class Convection:
+    """The accumulator for the probability that each level is convective, in all and in each structure."""
+
+    def __init__(self, profile: ComputedProfile, levels: int, structures: Sequence[str]) -> None:
+        self.datasets: Sequence[str] = [*profile.datasets, "structure"]
+        self._profile, self._structures = profile, structures
+        # By structure, the sums of the weights and of their squares: of the stable runs, and of the others.
+        self._sums = np.zeros((len(structures), 2, 2, levels))
+
+    def update(self, block: RunBlock) -> None:
+        convective = self._profile.compute(block.__getitem__)
+        for code, sums in enumerate(self._sums):
+            weights = block.weights * (block["structure"] == code)
+            sums += np.array([weights, weights**2]) @ np.array([1 - convective, convective])
+
+    @property
+    def probability(self) -> Floats:
+        stable, convective = self._sums[:, :, 0].sum(axis=0)
+        return convective / (stable + convective)
+
+    @property
+    def error(self) -> Floats:
+        """The Monte Carlo error, as `Chance` has it. It is NaN from a single run."""
+        sums, squares = self._sums.sum(axis=0).swapaxes(0, 1)
+        share, freedom = self.probability, sums.sum(axis=0) ** 2 - squares.sum(axis=0)
+        scatter = share**2 * squares[0] + (1 - share) ** 2 * squares[1]
+        return np.sqrt(scatter / np.where(freedom > 1e-12, freedom, np.nan))
+
+    @property
+    def by_structure(self) -> dict[str, Floats]:
+        """Of those that have weight."""
+        pairs = zip(self._structures, self._sums[:, :, 0], strict=True)
+        return {name: sums[1] / sums.sum(axis=0) for name, sums in pairs if sums.any()}
+
+
+def transitions(values: Floats, weights: Floats, levels: int) -> Split:
     """The distribution of the transition radius, whose 0 is no radius but stands for none."""
-
-    share_without: float
-    bars: Histogram | None = None  # of the runs that have one, as shares of the whole weight
-    interval: Floats | None = None  # their 16th, 50th and 84th percentiles
-
-
-def transitions(values: Floats, weights: Floats, levels: int) -> Transitions:
     values, weights = values[weights > 0], normalised(weights[weights > 0])
-    without = float(weights[values == 0].sum())
-    values, weights = values[values > 0], weights[values > 0]
-    if not len(values):
-        return Transitions(without)
+    found = split_histogram(values, weights, {0.0: float(weights[values == 0].sum())})
+    if not found.bars:
+        return found
     # Each value is a level's radius. Every bin takes the same number of levels, or the bars would be ragged.
-    usual = histogram(values, weights).edges * levels
+    usual = found.bars.edges * levels
     first, last, width = round(usual[0]), round(usual[-1]), max(1, round(usual[1] - usual[0]))
     edges = (np.arange(first, last + width + 1, width) - 0.5) / levels
-    bars = Histogram(edges, np.histogram(values, edges, weights=weights)[0])
-    return Transitions(without, bars, percentiles(values, weights, [16, 50, 84]))
+    return replace(found, bars=Histogram(edges, np.histogram(values, edges, weights=weights)[0]))

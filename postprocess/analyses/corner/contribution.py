@@ -1,15 +1,16 @@
 """The corner plot of the quantities that the user chose, or of the usual ones."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import partial
 
+from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.physics.quantities import degree_of
 from postprocess.analyses.corner.figures import corner_figure
 from postprocess.analyses.corner.statistics import corner
 from postprocess.analyses.study import Contribution
 from postprocess.output.chapter import Chapter, Sketch
-from postprocess.reading.quantities import QuantityValues, quantities_of
+from postprocess.reading.quantities import QuantityValues, has_distribution, quantities_of
 from postprocess.reading.results import WeightedResult
 
 MAX_QUANTITIES = 8  # on a page, their panels are 20 mm wide
@@ -22,17 +23,31 @@ class CornerContribution(Contribution):
         chosen = dict.fromkeys(self.study.wishes.corner) or _usual(self.source, shown)
         self.chosen = [name for name in chosen if name in shown]
         self.lacking = [name for name in chosen if name not in shown]
+        self.weights = self.source.weights_for(*self.chosen)
+        if not self.weights.any():
+            raise InputError(
+                f"--corner: no structure of {self.source.result.path} has all of {', '.join(self.chosen)}"
+            )
         return ["corner"] if len(self.chosen) > 1 else []
 
     def prepare(self) -> None:
         self.study.gather(self.chosen)
 
     def add_to(self, chapter: Chapter) -> None:
-        chapter.left_out += [f"no quantity {name}, so the corner plot lacks it" for name in self.lacking]
+        chapter.left_out += [
+            f"no quantity {name} that varies, so the corner plot lacks it" for name in self.lacking
+        ]
         if self.names:
-            found = corner({name: self.study.values[name] for name in self.chosen}, self.source.weights)
-            make = partial(corner_figure, found, quantities_of(self.source.result), self.source.planet)
+            found = corner({name: self.study.values[name] for name in self.chosen}, self.weights)
+            make = partial(corner_figure, found, quantities_of(self.source.result), self._title())
             chapter.sketches.append(Sketch("corner", make))
+
+    def _title(self) -> str:
+        holders = [self.source.holders[name] for name in self.chosen if name in self.source.holders]
+        if not holders:
+            return self.source.planet
+        common = [name for name in holders[0].structures if all(name in each.structures for each in holders)]
+        return f"{self.source.planet}, given {' or '.join(common)}"
 
 
 def check_quantities(sources: Sequence[WeightedResult], names: Sequence[str]) -> None:
@@ -43,11 +58,13 @@ def check_quantities(sources: Sequence[WeightedResult], names: Sequence[str]) ->
     for name in names:
         if name not in known:
             paths = ", ".join(str(source.result.path) for source in sources)
-            raise InputError(f"--corner: there is no quantity {name!r} in {paths}, only {', '.join(known)}")
+            raise InputError(
+                f"--corner: there is no quantity {name!r} in {paths} that varies, only {', '.join(known)}"
+            )
 
 
-def _shown(source: WeightedResult, names: Iterable[str]) -> list[str]:
-    return [name for name in names if name not in source.unresolved]
+def _shown(source: WeightedResult, values: Mapping[str, Floats]) -> list[str]:
+    return [name for name in values if has_distribution(source, name, values[name])]
 
 
 def _usual(source: WeightedResult, shown: Sequence[str]) -> list[str]:
@@ -60,7 +77,7 @@ def _usual(source: WeightedResult, shown: Sequence[str]) -> list[str]:
     even = [name for name in shown if degree_of(name) and degree_of(name) % 2 == 0]
     predicted = [name for name in even if name not in config.observations.names]
     names = ["central_density", "nmoi_mean_radius", *predicted[:1], *own, *config.parameters]
-    return [name for name in dict.fromkeys(names) if name in shown][:MAX_USUAL]
+    return [name for name in dict.fromkeys(names) if name in shown and name not in source.holders][:MAX_USUAL]
 
 
 CONTRIBUTION = CornerContribution

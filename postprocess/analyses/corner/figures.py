@@ -12,6 +12,7 @@ from esm_mpi.spec.quantity import Quantity
 from postprocess.analyses.corner.statistics import Corner
 from postprocess.analyses.histograms.figures import draw_bars
 from postprocess.output import style
+from postprocess.output.caveats import split_notes, split_title
 from postprocess.output.rounding import median_with_interval
 from postprocess.output.tables import OutputColumn, OutputTable
 from postprocess.output.units import axis_unit, heading
@@ -47,7 +48,7 @@ def corner_figure(
         axes.xaxis.set_major_locator(_few_ticks(3))
         axes.tick_params("x", labelrotation=45)  # or labels like 0.2252 would run together
     figure.align_labels()
-    figure.suptitle(style.wrapped(title, width), x=0.02, ha="left")
+    figure.suptitle(style.wrapped(split_title(title, names), width), x=0.02, ha="left")
     key = [
         *(
             Line2D([], [], color="black", linewidth=width, label=f"{percent} % of the weight")
@@ -64,6 +65,11 @@ def corner_figure(
         f"histograms, and curves enclose {' and '.join(map(str, OUTLINE_PERCENTS))} % of the weight. Above "
         "each column stands the median, with its distances to the 16th and 84th percentiles."
     )
+    if lumped := ", ".join(quantities[n].long_name for n in corner.lumped):
+        caption += (
+            f" These have no curves, since a bin at their end holds runs of exactly one value: {lumped}."
+        )
+    caption = " ".join([caption, *split_notes(names)])
     return style.Plot(name, figure, caption, _corner_data(name, corner, quantities, caption))
 
 

@@ -7,7 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from esm_mpi.arrays import Floats
-from postprocess.stats.histograms import Histogram, histogram, outlines
+from postprocess.stats.histograms import Histogram, histogram, outlines, point_masses
 from postprocess.stats.weighted import normalised, percentiles
 
 
@@ -17,16 +17,18 @@ class Corner:
     intervals: dict[str, Floats]  # the 16th, 50th and 84th percentiles
     pairs: dict[tuple[str, str], Floats]  # shares in the marginals' bins
     outlines: dict[tuple[str, str], list[tuple[int, Floats]]]  # see `outlines`
+    lumped: tuple[str, ...] = ()  # the quantities with a point mass, which no smooth curve can outline
 
 
 def corner(samples: Mapping[str, Floats], weights: Floats, outlined: bool = True) -> Corner:
     values = {name: each[weights > 0] for name, each in samples.items()}
     weights = normalised(weights[weights > 0])
     marginals = {name: histogram(each, weights) for name, each in values.items()}
+    lumped = tuple(name for name, each in values.items() if point_masses(each, weights))
     pairs, curves = {}, {}
     for x, y in combinations(values, 2):
         bins = marginals[x].edges, marginals[y].edges
         pairs[x, y] = np.histogram2d(values[x], values[y], bins, weights=weights)[0]
-        curves[x, y] = outlines(values[x], values[y], weights) if outlined else []
+        curves[x, y] = outlines(values[x], values[y], weights) if outlined and not {x, y} & {*lumped} else []
     intervals = {name: percentiles(each, weights, [16, 50, 84]) for name, each in values.items()}
-    return Corner(marginals, intervals, pairs, curves)
+    return Corner(marginals, intervals, pairs, curves, lumped)

@@ -1,28 +1,24 @@
-"""A histogram of each derived quantity. This analysis comes last, so that it takes no other figure's name."""
+"""A histogram of each quantity that a user has named. It comes last, to take no other figure's name."""
 
 from collections.abc import Iterable
-from functools import partial
 
-from postprocess.analyses.histograms.figures import quantity_histogram
+from postprocess.analyses.histograms.contribution import histogram_sketch
 from postprocess.analyses.study import Contribution
 from postprocess.output import escape
-from postprocess.output.chapter import Chapter, Sketch
+from postprocess.output.chapter import Chapter
 from postprocess.reading.quantities import quantities_of
 
 
 class DerivedContribution(Contribution):
     def figure_names(self) -> Iterable[str]:
-        self.quantities = [each for each in quantities_of(self.source.result).values() if not each.symbol]
+        own = [each for each in quantities_of(self.source.result).values() if not each.symbol]
+        self.quantities = [each for each in own if self.source.weights_for(each.name).any()]
         taken = self.study.figure_names
         return escape.distinct([*taken, *(escape.file_name(q.name) for q in self.quantities)])[len(taken) :]
 
     def add_to(self, chapter: Chapter) -> None:
-        weights, config = self.source.weights, self.source.result.config
         for name, quantity in zip(self.names, self.quantities, strict=True):
-            make = partial(
-                quantity_histogram, quantity, self.study.values[quantity.name], weights, config, name
-            )
-            chapter.sketches.append(Sketch(name, make))
+            chapter.sketches.append(histogram_sketch(self.study, quantity, name))
 
 
 CONTRIBUTION = DerivedContribution

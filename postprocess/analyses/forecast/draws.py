@@ -47,10 +47,11 @@ def shown_levels(config: Config) -> Integers:
 
 
 def read_draws(source: WeightedResult) -> Draws:
+    """A quantity that only some structures have is left out: a mock may leave those no weight."""
     result, counted = source.result, source.weights > 0
     quantities, rows = QuantityValues(result), _Rows(result.config, int(counted.sum()))
     scan(source, [quantities, rows], "Reading profiles")
-    values = {name: each[counted] for name, each in quantities.by_name.items()}
+    values = {name: each[counted] for name, each in quantities.by_name.items() if name not in source.holders}
     weights = source.weights[counted]
     return Draws(result.config, quantities_of(result), weights, values, rows.density, rows.error_rows)
 

@@ -34,6 +34,7 @@ _NEED_WINDS = dict.fromkeys(
     (each.name for each in ODD_MOMENTS),
     "Only winds of finite depth make odd moments: sample an input with winds.depth, such as uranus_winds",
 )
+_PARTIAL = "Only some structures have that: keep those with `where` in Python, and forecast from what is left"
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,7 @@ class Forecast:
     precision_warnings: tuple[str, ...]  # only for what shows the quantities
     depths: Depths | None  # where the winds have an uncertain one
     model_error: bool  # then `names` has no moments, since the stored ones leave that error out
+    left_out: tuple[str, ...] = ()  # the quantities that only some structures have
 
     @property
     def low_mock_sample_size(self) -> float:
@@ -82,7 +84,11 @@ def _by_reweighting(source: WeightedResult, observe: Sequence[str]) -> list[Fore
     config = source.result.config
     stored = varying_quantities(config, source.result.schema)
     others = dict.fromkeys(_unstored(), "--resample can forecast that") | exactly_known(config)
-    wishes = read_wishes(observe, stored, _NEED_WINDS | ({} if source.result.reweighted else others))
+    partial = dict.fromkeys(source.holders, _PARTIAL)
+    stored = {name: each for name, each in stored.items() if name not in partial}
+    wishes = read_wishes(
+        observe, stored, _NEED_WINDS | partial | ({} if source.result.reweighted else others)
+    )
     present = read_draws(source)
     mocks = {plan: draw_mocks(present, plan, reweighting.MOCKS) for plan in _plans(wishes, present, config)}
     for plan in reversed(mocks):  # the finest needs the most runs
@@ -109,6 +115,12 @@ def _by_resampling(source: WeightedResult, observe: Sequence[str], count: int) -
             f"{result.path}: was cut or reweighted, and --resample samples the input anew, which would drop "
             "that. Leave --resample out, or use the result that this one was made from"
         )
+    functions = [each.name for each in config.interior_settings.structures if each.is_own]
+    if config.traits.retired or functions:
+        cause = (
+            config.traits.retired or f"the structure {functions[0]} is a Python function, which no file holds"
+        )
+        raise InputError(f"{result.path}: --resample needs new runs, but {cause}. Leave --resample out")
     own = dict.fromkeys(result.own_names, "New runs lack what you derived: leave --resample out")
     stored = varying_quantities(config, result.schema)
     measurable = {name: each for name, each in stored.items() if name not in own} | _unstored()
@@ -144,6 +156,11 @@ def _unstored() -> dict[str, Quantity]:
 
 
 def _plans(wishes: Sequence[Wish], present: Draws, config: Config) -> list[Plan]:
+    for wish in wishes:
+        if len(values := present.values[wish.name]) > 1 and not np.ptp(values):
+            raise InputError(
+                f"--observe {wish.name}: is {values[0]:g} in every run, so measuring it tells nothing"
+            )
     expected = {wish.name: mean_and_spread(present, wish.name) for wish in wishes}
     plans = make_plans(wishes, expected, config)
     unresolved = present.unresolved()
@@ -190,4 +207,5 @@ class _Baseline:
             precision_warnings=precision_warnings(unresolved),
             depths=depths,
             model_error=config.traits.model_error is not None,
+            left_out=tuple(self.source.holders),
         )

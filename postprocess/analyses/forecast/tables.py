@@ -10,6 +10,7 @@ from esm_mpi.arrays import Integers
 from esm_mpi.spec.quantity import Quantity
 from postprocess.analyses.forecast.statistics import Forecast
 from postprocess.analyses.forecast.widths import INTERVALS, Widths
+from postprocess.output.caveats import split_notes
 from postprocess.output.tables import MONTE_CARLO, OutputColumn, OutputTable
 from postprocess.output.units import display_unit
 
@@ -30,6 +31,9 @@ def assumption_notes(found: Forecast) -> list[str]:
     ]
     if found.model_error:
         notes.append("A measured moment includes the part of winds.error, which limits what it can tell.")
+    if found.left_out:
+        notes.append(f"Left out, since only some structures have them: {', '.join(found.left_out)}.")
+    notes += split_notes(found.names)
     if found.resampled:
         notes.append("The present data and each mock were sampled anew, from the result's input.")
     return notes

@@ -5,17 +5,18 @@ from functools import partial
 
 from esm_mpi.physics.figure.precision import precision_warnings
 from esm_mpi.physics.quantities import degree_of
+from esm_mpi.spec.quantity import Quantity
 from postprocess.analyses.histograms.figures import quantity_histogram
-from postprocess.analyses.study import Contribution
+from postprocess.analyses.study import Contribution, Study
 from postprocess.output.chapter import Chapter, Sketch
-from postprocess.reading.quantities import quantities_of
+from postprocess.reading.quantities import has_distribution, quantities_of
 
 
 class HistogramContribution(Contribution):
     def figure_names(self) -> Iterable[str]:
         self.quantities = quantities_of(self.source.result)
         ours = [name for name in self.study.values if self.quantities[name].symbol]
-        shown = [name for name in ours if name not in self.source.unresolved]
+        shown = [name for name in ours if has_distribution(self.source, name, self.study.values[name])]
         lone_moment = sum(1 for name in shown if degree_of(name)) == 1  # the moments' figures need two
         return [n for n in shown if n not in self.study.figure_names and (lone_moment or not degree_of(n))]
 
@@ -24,11 +25,15 @@ class HistogramContribution(Contribution):
 
     def add_to(self, chapter: Chapter) -> None:
         chapter.left_out += precision_warnings(self.source.unresolved)
-        chapter.sketches += [self._sketch(name) for name in self.names]
+        chapter.sketches += [histogram_sketch(self.study, self.quantities[n], n) for n in self.names]
 
-    def _sketch(self, name: str) -> Sketch:
-        values, weights, config = self.study.values[name], self.source.weights, self.source.result.config
-        return Sketch(name, partial(quantity_histogram, self.quantities[name], values, weights, config, name))
+
+def histogram_sketch(study: Study, quantity: Quantity, name: str) -> Sketch:
+    source, values = study.source, study.values[quantity.name]
+    weights, holders = source.weights_for(quantity.name), source.holders.get(quantity.name)
+    return Sketch(
+        name, partial(quantity_histogram, quantity, values, weights, source.result.config, name, holders)
+    )
 
 
 CONTRIBUTION = HistogramContribution

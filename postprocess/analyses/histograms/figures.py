@@ -6,30 +6,47 @@ from matplotlib.ticker import LogLocator, MaxNLocator, NullFormatter
 
 from esm_mpi.arrays import Floats
 from esm_mpi.model.problem.config import Config
+from esm_mpi.sampling.structures import drawn_numbers
 from esm_mpi.spec.quantity import Quantity
 from postprocess.output import style
-from postprocess.output.tables import OutputTable
-from postprocess.output.units import axis_label, axis_unit, heading
-from postprocess.stats.histograms import histogram, log_histogram
+from postprocess.output.caveats import split_notes, split_title
+from postprocess.output.tables import OutputColumn, OutputTable
+from postprocess.output.units import Unit, axis_label, axis_unit, heading
+from postprocess.reading.holders import Holders
+from postprocess.stats.histograms import Split, histogram, log_histogram, point_masses, split_histogram
 from postprocess.stats.weighted import Statistics, describe
 
 HEADROOM = 1.45  # the height of the axis over that of the tallest bar, which leaves room for the legend
 LOGARITHMIC_SPAN = 20  # values from a logarithmic prior that span this factor get logarithmic bins
+NONE_AT_ZERO = ("transition_radius", "core_radius", "core_mass")
 
 
 @style.journal_style()
 def quantity_histogram(
-    quantity: Quantity, values: Floats, weights: Floats, config: Config, name: str
+    quantity: Quantity,
+    values: Floats,
+    weights: Floats,
+    config: Config,
+    name: str,
+    holders: Holders | None = None,
 ) -> style.Plot:
-    """The weighted histogram of `values` (SI, one for each run), as a figure called `name`."""
+    """The weighted histogram of `values` (SI, one for each run), as a figure called `name`.
+
+    If only some structures have the quantity, `weights` must be 0 in the others.
+    """
+    title, notes = config.planet.name, split_notes([quantity.name])
+    if holders:
+        title, notes = f"{title}, given {holders.names}", [*notes, holders.note(quantity.name)]
+    title = split_title(title, [quantity.name])
+    if masses := point_masses(values, weights):
+        return split_figure(split_histogram(values, weights, masses), quantity, title, name, *notes)
     prior, counted = config.parameters.get(quantity.name), values[weights > 0]
     log = bool(prior and prior.log and counted.max() >= LOGARITHMIC_SPAN * counted.min())
     bars = log_histogram(values, weights) if log else histogram(values, weights)
     shown_in = axis_unit(quantity, bars.edges)
     unit = shown_in.size
-    xlabel = axis_label(quantity, shown_in) if quantity.symbol else style.panel_label(quantity, shown_in, 70)
     edges, percent = bars.edges / unit, 100 * bars.shares
-    figure, axes = style.new_axes(config.planet.name)
+    figure, axes = style.new_axes(title)
     draw_bars(axes, percent, edges)
     top = percent.max()
     caption = f"Distribution of the {quantity.long_name}, with its mean, median and percentiles."
@@ -40,8 +57,9 @@ def quantity_histogram(
         axes.plot(points / unit, curve, color="0.35", linestyle="-.", linewidth=0.9, label=label)
         top = max(top, curve.max())
         caption += f" The grey curve is the input's {label.lower()}."
+    caption = " ".join([caption, *notes])
     _mark(axes, describe(values, weights), unit, 1.04 * top)
-    axes.set(xlabel=xlabel, ylabel="Relative frequency (%)", ylim=(0, HEADROOM * top))
+    axes.set(xlabel=_label(quantity, shown_in), ylabel="Relative frequency (%)", ylim=(0, HEADROOM * top))
     if log:
         axes.set_xscale("log")
         axes.xaxis.set(major_locator=LogLocator(), major_formatter="{x:g}", minor_formatter=NullFormatter())
@@ -54,6 +72,56 @@ def quantity_histogram(
         "share of the weight": bars.shares,
     }
     return style.Plot(name, figure, caption, (OutputTable.from_columns(name, caption, columns),))
+
+
+@style.journal_style()
+def split_figure(found: Split, quantity: Quantity, title: str, name: str, *notes: str) -> style.Plot:
+    """The point masses have a panel of their own, as their bars can dwarf all the others."""
+    unit = axis_unit(quantity, np.append(list(found.masses), found.bars.edges if found.bars else []))
+    labels = [
+        "None" if value == 0 and quantity.name in NONE_AT_ZERO else f"= {value / unit.size:.4g}"
+        for value in found.masses
+    ]
+    figure = style.new_figure()
+    rows = [(value, value, share) for value, share in found.masses.items()]
+    caption = f"Distribution of the {quantity.long_name}. The grey bars hold the runs with exactly one value"
+    caption += ", 0, which stands for none." if labels == ["None"] else "."
+    if found.bars and found.interval is not None:
+        exact, axes = figure.subplots(1, 2, width_ratios=(len(labels), 6))
+        edges, percent = found.bars.edges, 100 * found.bars.shares
+        low, median, high = found.interval / unit.size
+        draw_bars(axes, percent, edges / unit.size)
+        height, label = 1.04 * percent.max(), f"Median {median:{spread_format((high - low) / 2)}}"
+        axes.vlines(median, 0, height, color="black", linestyle="--", label=label)
+        axes.vlines([low, high], 0, height, "black", ":", linewidth=0.9, label="16th, 84th percentile")
+        axes.legend(
+            loc="upper right",
+            title="Of the other runs" if any(found.masses.values()) else None,
+            alignment="left",
+        )
+        axes.set_ylim(0, 1.1 * HEADROOM * height)
+        axes.xaxis.set_major_locator(MaxNLocator(5, steps=[1, 2, 3, 5, 10]))
+        rows += zip(edges[:-1], edges[1:], found.bars.shares, strict=True)
+        caption += " They have a scale of their own, and the percentiles are of the other runs."
+    else:
+        exact = axes = figure.add_subplot()
+    shares = [100 * share for share in found.masses.values()]
+    bars = exact.bar(range(len(shares)), shares, width=0.6, color="0.8", edgecolor="0.3", linewidth=0.7)
+    exact.bar_label(bars, ["<0.1" if 0 < each < 0.1 else f"{each:.1f}" for each in shares], padding=2, size=8)
+    exact.set(xlim=(-0.5, len(shares) - 0.5), ylim=(0, 110), ylabel="Relative frequency (%)")
+    exact.set_xticks(range(len(shares)), labels)
+    exact.tick_params(length=0)
+    axes.set_xlabel(_label(quantity, unit))
+    figure.suptitle(style.wrapped(title, style.COLUMN), x=0.02, ha="left")
+    caption = " ".join([caption, *notes])
+    columns = (heading(quantity, "from"), heading(quantity, "to"), "share of the weight")
+    return style.Plot(
+        name, figure, caption, (OutputTable(name, caption, list(map(OutputColumn, columns)), rows),)
+    )
+
+
+def _label(quantity: Quantity, unit: Unit) -> str:
+    return axis_label(quantity, unit) if quantity.symbol else style.panel_label(quantity, unit, 70)
 
 
 def draw_bars(axes: Axes, heights: Floats, edges: Floats) -> None:
@@ -79,10 +147,11 @@ def _mark(axes: Axes, statistics: Statistics, unit: float, height: float) -> Non
 def _known_beforehand(name: str, config: Config, edges: Floats) -> tuple[str, Floats, Floats] | None:
     """What the input says of a quantity: a label, and a probability density at some values."""
     values = np.linspace(edges[0], edges[-1], 200)
-    observations, prior = config.observations, config.parameters.get(name)
+    observations, everywhere = config.observations, (None, tuple(range(len(config.traits.structures))))
+    priors = {each.name: each.prior for each in drawn_numbers(config) if each.structures in everywhere}
     if name in observations.names:
         return "Observation", values, observations[name].distribution.density(values)
-    if prior is None:
+    if (prior := priors.get(name)) is None:
         return None
     if prior.bounds is None:
         return "Prior", values, prior.density(values)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from postprocess.analyses.structures.tables import table_names
 from postprocess.analyses.study import Contribution
 from postprocess.analyses.summary.derivation import derivation_tables
 from postprocess.analyses.summary.statistics import summarise
@@ -12,7 +13,8 @@ from postprocess.reading.quantities import quantities_of
 
 class SummaryContribution(Contribution):
     def table_names(self) -> Iterable[str]:
-        return ["fit", "health", "summary", *(["wind_moments"] if self.source.result.has("J_wind") else [])]
+        winds = ["wind_moments"] if self.source.result.has("J_wind") else []
+        return ["fit", "health", "summary", *table_names(self.source), *winds]
 
     def prepare(self) -> None:
         self.study.gather(quantities_of(self.source.result))

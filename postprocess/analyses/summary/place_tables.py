@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from postprocess.analyses.summary.places import AtPlace
+from postprocess.output.caveats import split_notes
 from postprocess.output.tables import OutputColumn, OutputTable, Rounded
 from postprocess.output.units import display_unit, number_format
 from postprocess.reading.results import WeightedResult
@@ -35,5 +36,6 @@ def place_table(source: WeightedResult, found: AtPlace) -> OutputTable:
         f"{source.title}: the profiles at {found.place.text}",
         [OutputColumn(heading) for heading in headings],
         rows,
+        tuple(split_notes(found.statistics)),
         warnings=(*source.warnings, *found.warnings),
     )

@@ -89,6 +89,8 @@ def _outer_interval(statistics: Statistics, unit: float) -> str | None:
     lowest, low, median, high, highest = (value / unit for value in statistics.percentiles.values())
     if math.isnan(median):
         return None
+    if low == high:  # in a point mass, the outer percentiles must set the digits
+        low, high = lowest, highest
     return span(lowest, highest, Rounding.of(median, high - median, median - low))
 
 

@@ -2,17 +2,19 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from esm_mpi.arrays import Floats
 from esm_mpi.sampling.posterior import Posterior
+from esm_mpi.sampling.structures import Chance
 from esm_mpi.sampling.weights import pareto_k
+from postprocess.analyses.structures.statistics import StructureSummary, core_chance, summarise_structures
 from postprocess.analyses.winds.moments import MomentParts, moment_parts
-from postprocess.reading.quantities import missing_datasets, read_quantities
+from postprocess.reading.quantities import describe_quantity, missing_datasets, read_quantities
 from postprocess.reading.results import WeightedResult
-from postprocess.stats.weighted import UNKNOWN, Statistics, describe
+from postprocess.stats.weighted import Statistics
 
 
 @dataclass(frozen=True)
@@ -25,18 +27,20 @@ class Summary:
     increment_shares: tuple[float, float] | None  # the shares of mass and inertia that min_increment fixes
     without_transition: float  # the share of the weight whose transition radius is 0, for none
     moment_parts: MomentParts | None = None  # with winds of finite depth
+    structures: dict[str, StructureSummary] = field(default_factory=dict)
+    core: Chance | None = None  # with structures
 
 
 def summarise(source: WeightedResult, samples: Mapping[str, Floats] | None = None) -> Summary:
     """Summarise a result, whose `samples` are read unless the caller has them."""
     result = source.result
     quantities, shares, without, parts = {}, None, 0.0, None
+    structures, core = {}, None
     tail = respected = math.nan
     if source.weights.any():
         samples = read_quantities(source) if samples is None else samples
-        for name, values in samples.items():
-            source.require_sound(name, values[source.weights > 0])
-            quantities[name] = UNKNOWN if name in source.unresolved else describe(values, source.weights)
+        quantities = {name: describe_quantity(source, name, values) for name, values in samples.items()}
+        structures, core = summarise_structures(source, samples), core_chance(samples, source.weights)
         if "transition_radius" in samples:
             without = float(np.average(samples["transition_radius"] == 0, weights=source.weights))
         tail = pareto_k(source.weights)
@@ -44,4 +48,5 @@ def summarise(source: WeightedResult, samples: Mapping[str, Floats] | None = Non
         parts = moment_parts(source) if result.has("J_wind") else None
     if result.has("max_density_respected"):
         respected = float(result.read("max_density_respected").mean())
-    return Summary(source, respected, tail, quantities, missing_datasets(result), shares, without, parts)
+    missing = missing_datasets(result)
+    return Summary(source, respected, tail, quantities, missing, shares, without, parts, structures, core)

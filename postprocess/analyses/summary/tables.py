@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import asdict, replace
 from typing import Any
 
 from esm_mpi.physics.figure.precision import precision, precision_warnings, tide_notes
 from esm_mpi.sampling.fit import exact_keys
 from esm_mpi.spec.status import Status
+from postprocess.analyses.structures.tables import core_note, structure_tables, structures_json
 from postprocess.analyses.summary.fit import fit_json, fit_table
 from postprocess.analyses.summary.printed import printed_fit, printed_quantities
 from postprocess.analyses.summary.statistics import Summary
 from postprocess.analyses.winds.tables import WIND_ERROR, parts_json, parts_table
+from postprocess.output.caveats import split_notes
 from postprocess.output.tables import MONTE_CARLO, MONTE_CARLO_NOTE, OutputColumn, OutputTable, Rounded
 from postprocess.output.typeset import Typeset, joined, number
 from postprocess.output.units import DENSITY_UNIT, display_unit, number_format, symbol
@@ -37,7 +39,12 @@ def summary_json(summary: Summary) -> dict[str, Any]:
         "warnings": [*source.warnings, *precision_warnings(source.unresolved)],
         "fit": fit_json(source),
         "exact": exact_keys(result.config),
-        "quantities": {name: each.as_json() for name, each in summary.quantities.items()},
+        "quantities": {
+            name: each.as_json() | (source.holders[name].as_json() if name in source.holders else {})
+            for name, each in summary.quantities.items()
+        },
+        **({"structures": structures_json(summary.structures)} if result.config.traits.structures else {}),
+        **({"core": asdict(summary.core)} if summary.core else {}),
         **({"wind_moments": parts_json(summary.moment_parts)} if summary.moment_parts else {}),
     }
 
@@ -128,6 +135,10 @@ def _quantity_notes(summary: Summary) -> Iterator[str]:
             symbol(quantities["transition_radius"]),
             " is 0, and its statistics count those zeros.",
         )
+    if summary.core:
+        yield core_note(summary.core)
+    yield from split_notes(summary.quantities)
+    yield from summary.source.holder_notes(summary.quantities)
 
 
 def summary_tables(summary: Summary) -> list[OutputTable]:
@@ -135,4 +146,5 @@ def summary_tables(summary: Summary) -> list[OutputTable]:
         return [health_table(summary)]
     winds = [parts_table(summary.moment_parts, summary.source.title)] if summary.moment_parts else []
     fit = replace(fit_table(summary), printed=printed_fit(summary))
-    return [fit, health_table(summary), quantity_table(summary), *winds]
+    structures = structure_tables(summary.source, summary.structures)
+    return [fit, health_table(summary), quantity_table(summary), *structures, *winds]

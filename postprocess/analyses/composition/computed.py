@@ -1,0 +1,65 @@
+"""The profiles of a composition that are not stored, but follow from those that are."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from esm_mpi.arrays import Floats
+from esm_mpi.errors import InputError
+from esm_mpi.spec.datasets import Runs
+from esm_mpi.storage.result import Result
+from postprocess.analyses.composition.reading import datasets_for, read_runs
+from postprocess.reading.quantities import may_rain
+
+COMPUTED = ("buoyancy_frequency", "gamma_1", "convective")
+_OF_RAIN = ("pressure", "rain_pressure", "helium_mean", "helium_surface")
+_VALUES_AT_ONCE = 1 << 16  # each takes some forty numbers of work
+
+
+@dataclass(frozen=True)
+class ComputedProfile:
+    datasets: list[str]
+    compute: Callable[[Callable[[str], NDArray[Any]]], Floats]  # runs x levels, from a reader of `datasets`
+
+
+def computed_profile(result: Result, name: str) -> ComputedProfile:
+    """One of COMPUTED. Raises `InputError` if a dataset or a material's table that it needs is missing."""
+    from esm_mpi.physics.materials import buoyancy  # so that other results do not wait for numba
+
+    config, radius = result.config, result.radius
+    names: tuple[str, ...] = buoyancy.NEEDED
+    if name == "convective":
+        zones = ("envelope_base", "gradient_base") if config.traits.structures else ()
+        names = ("heavy_fraction", "rock_share", *zones, *(_OF_RAIN if may_rain(config) else ()))
+    else:
+        tables = config.interior.load_tables()
+    for dataset in datasets_for(config, names):
+        if not result.has(dataset):
+            raise InputError(f"{name} needs the dataset {dataset}, which this result lacks")
+
+    def of_runs(runs: Runs) -> Floats:
+        if name == "convective":
+            # Before there were structures, a composition was one gradient from the surface to the centre.
+            throughout = {"envelope_base": np.ones(1), "gradient_base": np.zeros(1)}
+            return buoyancy.convective(radius, throughout | runs).astype(np.float64)
+        if name == "gamma_1":
+            return buoyancy.adiabatic_exponent(tables, runs)
+        squared = buoyancy.on_levels(buoyancy.layers(tables, radius, runs).squared_buoyancy, runs)
+        return np.sqrt(np.maximum(squared, 0))
+
+    def compute(read: Callable[[str], NDArray[Any]]) -> Floats:
+        runs = read_runs(config, names, read)
+        count, step = len(runs["heavy_fraction"]), max(1, _VALUES_AT_ONCE // len(radius))
+        found = np.empty((count, len(radius)))
+        with np.errstate(all="ignore"):  # a failed run may hold anything
+            for first in range(0, count, step):
+                rows = slice(first, first + step)
+                found[rows] = of_runs(
+                    {key: each[rows] if len(each) > 1 else each for key, each in runs.items()}
+                )
+        return found
+
+    return ComputedProfile(datasets_for(config, names), compute)
