@@ -17,6 +17,7 @@ gravity:                           # Iess et al. 2018; the winds' parts as used 
   # J10: {value: 0.172e-6, sigma: 0.069e-6, wind: {value: -0.080e-6, sigma: 0.042e-6}}
 
 composition:
+  structure: [gradient, dilute_core, layers]     # the default: all three, equally likely beforehand
   # Galileo measured 166 K at 1 bar (Seiff et al. 1998). With these tables, Juno's moments want the envelope
   # hotter and lighter than that, so the range is an assumption that reaches up from it.
   surface_temperature: {min: 166 K, max: 190 K}
@@ -29,8 +30,8 @@ composition:
 
 profile:
   levels: 1024
-  prior: subdivision               # or stationary, dirichlet
+  prior: subdivision               # of a gradient's shape; or stationary, dirichlet
 
 sampling:
-  runs: 20000
+  effective_samples: 4000          # it samples until there are so many
   seed: 1

@@ -13,6 +13,7 @@ gravity:                           # Wang et al. 2023
   J4: {value: -33.294e-6, sigma: 10e-6}
 
 composition:
+  structure: [gradient, dilute_core, layers]     # the default: all three, equally likely beforehand
   surface_temperature: 72 K        # at 1 bar; Lindal 1992
   surface_heavy_fraction: {min: 0, max: 0.3}     # the default; the methane seen gives about 0.2, water unknown
   superadiabaticity: {min: 0, max: 0.2}          # the default; an assumption, 0 being adiabatic
@@ -21,8 +22,8 @@ composition:
 
 profile:
   levels: 1024
-  prior: subdivision               # or stationary, dirichlet
+  prior: subdivision               # of a gradient's shape; or stationary, dirichlet
 
 sampling:
-  runs: 20000
+  effective_samples: 4000          # it samples until there are so many
   seed: 1

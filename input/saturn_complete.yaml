@@ -30,6 +30,7 @@ composition:
     rain_pressure: {min: 100 GPa, max: 300 GPa}  # the default; about where hydrogen turns metallic
 
 sampling:
+  effective_samples: 2000          # it samples until there are so many
   seed: 1
 
 winds:

@@ -14,6 +14,7 @@ gravity:                           # Iess et al. 2019, whose formal errors are 0
   J6: {value: 86.340e-6, sigma: 5e-6}
 
 composition:
+  structure: [gradient, dilute_core, layers]     # the default: all three, equally likely beforehand
   surface_temperature: {min: 135 K, max: 145 K}  # at 1 bar; Lindal et al. 1985 give 135 K, more with more helium
   surface_heavy_fraction: {min: 0, max: 0.1}     # an assumption
   superadiabaticity: {min: 0, max: 0.2}          # the default; an assumption, 0 being adiabatic
@@ -24,8 +25,8 @@ composition:
 
 profile:
   levels: 1024
-  prior: subdivision               # or stationary, dirichlet
+  prior: subdivision               # of a gradient's shape; or stationary, dirichlet
 
 sampling:
-  runs: 20000
+  effective_samples: 4000          # it samples until there are so many
   seed: 1

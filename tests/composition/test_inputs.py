@@ -18,12 +18,24 @@ from tests.sampling.common import shipped
 
 def test_the_defaults_are_filled_in_and_written_back():
     config = shipped("uranus", "composition.surface_temperature=76 K")
-    assert config == shipped("uranus_composition")
+    assert config.profile.max_density == 20000  # that input says so; the default is no bound
+    config = shipped("uranus", "composition.surface_temperature=76 K", "profile.max_density=null")
+    assert config == shipped("uranus_composition", "sampling={effective_samples: null, runs: 20000}")
+    assert config.traits.structures == ("gradient", "dilute_core", "layers")
+    assert config.profile.max_density > 1e9
     assert config.parameters["superadiabaticity"] == Uncertain.between(0, 0.2)
     assert config.parameters["rain_pressure"] == Uncertain.between(1e11, 3e11)
     assert parse_config(dump_config(config), "resolved") == config
     assert "woma:AQUA_H20.txt" in dump_config(config)
-    assert shipped("uranus_composition", "composition=null") == shipped("uranus")
+    assert shipped("uranus_composition", "composition=null").profile == shipped("uranus").profile
+
+
+@pytest.mark.parametrize("text", ["[layers, gradient]", "Layers, GRADIENT", "[gradient, LAYERS]"])
+def test_the_order_and_the_case_of_structures_mean_nothing(text):
+    assert shipped("uranus_composition", f"composition.structure={text}").traits.structures == (
+        "gradient",
+        "layers",
+    )
 
 
 def test_helium_is_judged_by_the_values_that_a_run_can_draw():
@@ -62,6 +74,19 @@ def test_each_form_of_an_uncertain_number_is_written_back(number):
         ("composition.helium.rain=1", "did you mean 'rain_pressure'"),
         ("composition.helium.rain_pressure=150", "did you mean 150 GPa"),
         ("composition.superadiabaticity=2", "outside the range 0 to 1"),
+        ("composition.structure=core", "'core' is not one of the structures: gradient, dilute_core, layers"),
+        ("composition.structure=[layers, layers]", "names layers twice"),
+        ("composition.structure=[]", "must name 1 to 16 structures"),
+        ("composition.zones.core=0.1", "did you mean 'core_radius'"),
+        ("composition.zones.core_radius=5000 km", "zones.core_radius"),
+        (
+            "composition.zones={core_radius: 0.7, envelope_base: 0.5}",
+            "envelope_base: is at most 0.5, and core_radius",
+        ),
+        (
+            "composition={surface_heavy_fraction: 0.3, zones: {mantle_heavy_fraction: 0.1}, surface_temperature: 76}",
+            "lighter than the envelope",
+        ),
         ("composition.materials.methane=x.txt", "unknown key 'methane'"),
         ("composition.materials.water=absent.txt", "composition.materials.water: .*absent.txt"),
     ],
@@ -78,7 +103,7 @@ def test_refusal(override, message):
             ["composition.surface_temperature=20 K"],
             "surface_temperature: 20 K at 1 bar is outside the tables",
         ),
-        (["planet.equatorial_radius=14000 km", "gravity.J2.value=140e-6"], "water and rock is too light"),
+        (["planet.equatorial_radius=10000 km", "gravity.J2.value=50e-6"], "every structure is too light"),
         (
             [
                 "planet.mass=1 M_jupiter",
@@ -88,6 +113,9 @@ def test_refusal(override, message):
             "too heavy",
         ),
         (["composition.helium={surface: 0.05, rain_pressure: 5 TPa}"], "too little gas lies below"),
+        (["gravity.J2.value=9000e-6"], r"gravity\.J2: no allowed profile .* The nearest"),
+        (["profile.max_density=2000"], "exceed profile.max_density"),
+        (["composition.structure=[{name: mine}]"], "mine is a Python function, which no file can hold"),
         (["gravity.J4.value=35e-6"], r"gravity\.J4: no allowed profile"),
         (
             [f"composition.materials.water={{table: 'woma:AQUA_H20.txt', sha256: '{64 * 'a'}'}}"],

@@ -1,49 +1,49 @@
-"""What is stored for a run of a composition, and what the posterior says of known planets."""
-
-from dataclasses import replace
+"""What is stored for a run of a composition."""
 
 import numpy as np
 import pytest
 
 from esm_mpi import solve_figure
+from esm_mpi.physics.materials.march import MAX_JUMP
 from esm_mpi.physics.materials.mixture import mixture
 from esm_mpi.physics.planet import level_radii, shell_volumes, spheroid_radii
-from esm_mpi.sampling.pilot import run_pilot
 from esm_mpi.sampling.replay import planet_of_run
 from esm_mpi.sampling.sampler import Sampler
-from esm_mpi.sampling.weights import effective_sample_size
 from esm_mpi.spec.status import Status
-from tests.composition.brute_force import NAMES, solved
-from tests.sampling.common import observing, percentile, shipped
+from tests.composition.forward import one_planet
+from tests.sampling.common import percentile
 
 EARTH = 5.9722e24
+LAYERS = "composition.structure=layers"
 CASES = {
-    "uranus": (("uranus_composition",), ("J2", "J4")),
-    "jupiter": (("jupiter_composition", "composition.surface_temperature=185 K"), ("J2",)),
-    "saturn": (("saturn_composition", "profile.prior=stationary"), ("J2",)),
-    "winds on cylinders": (("neptune_composition", "winds.polynomial=[45, -65]"), ("J2",)),
+    "uranus": ("uranus",),
+    "saturn": ("saturn",),
+    "winds on cylinders": ("neptune", LAYERS, "winds.polynomial=[45, -65]"),
     "all uncertain": (
-        (
-            "neptune_composition",
-            "profile={prior: dirichlet, levels: 1000}",
-            "planet.mass={value: 17.1 M_earth, plus: 0.2 M_earth, minus: 0.1 M_earth}",
-            "planet.equatorial_radius.sigma=100 km",
-            "composition.iron_in_rock={min: 0.01, max: 0.4, log: true}",
-            "observations.k2={value: 0.41, sigma: 0.01}",
-        ),
-        ("k2",),
+        "neptune",
+        "composition.structure=dilute_core",
+        "profile={prior: dirichlet, levels: 1000}",
+        "planet.mass={value: 17.1 M_earth, plus: 0.2 M_earth, minus: 0.1 M_earth}",
+        "planet.equatorial_radius.sigma=100 km",
+        "composition.iron_in_rock={min: 0.01, max: 0.4, log: true}",
+        "observations.k2={value: 0.41, sigma: 0.01}",
     ),
 }
 
 
+def runs_of(config, pilot, count):
+    return Sampler(config, pilot.steer, pilot.proposal).run(0, count)
+
+
 @pytest.mark.parametrize("case", CASES)
-def test_every_stored_profile_is_self_consistent(case, grid):
-    config = shipped(*CASES[case][0])
-    runs, radius = Sampler(config, CASES[case][1]).run(0, 40), level_radii(config.profile.levels)
+def test_every_stored_profile_is_self_consistent(case, grid, piloted):
+    config, pilot = piloted(*CASES[case])
+    runs, radius = runs_of(config, pilot, 40), level_radii(config.profile.levels)
     assert (runs["status"] != Status.NUMERICAL_FAILURE).all()
+    assert all(np.isfinite(rows).all() for rows in runs.values())
     successful = np.flatnonzero(runs["status"] == Status.SUCCESS)
-    assert len(successful) >= 3
-    for row in successful[:8]:
+    assert len(successful) >= 20
+    for row in successful[:12]:
         run = {name: given.value for name, given in config.parameters.items()}
         run |= {name: rows[row] for name, rows in runs.items()}
         names = ("pressure", "temperature", "heavy_fraction", "rock_share", "helium_share", "iron_in_rock")
@@ -62,71 +62,81 @@ def test_every_stored_profile_is_self_consistent(case, grid):
         given = run["surface_temperature"], run["surface_heavy_fraction"], run["helium_surface"]
         assert surface == pytest.approx(given, rel=1e-6)
         assert (np.diff(run["heavy_fraction"]) >= 0).all() and (np.diff(run["rock_share"]) >= 0).all()
+        assert run["heavy_mass"] + run["hydrogen_helium_mass"] == pytest.approx(planet.mass, rel=1e-6)
+        assert 1 >= run["envelope_base"] >= run["gradient_base"] >= run["core_radius"] >= 0
+        envelope, core = radius > run["envelope_base"] + 1e-3, radius < run["core_radius"] - 1e-3
+        assert (run["heavy_fraction"][envelope] == run["heavy_fraction"][0]).all()
+        assert (run["heavy_fraction"][core] == 1).all() and (run["rock_share"][core] == 1).all()
         heavy = radius[run["heavy_fraction"] >= 0.5]
         assert run["transition_radius"] == heavy.max(initial=0.0)
 
 
-def test_a_run_depends_on_its_id_alone():
-    config = shipped("saturn_composition", "profile.levels=128")
-    together, other = Sampler(config, ("J2",)).run(0, 30), Sampler(config, ("J2",))
-    for run_id in (29, 3, 17, 4):
+def test_a_run_depends_on_its_id_alone(piloted):
+    config, pilot = piloted("saturn")
+    together, other = runs_of(config, pilot, 60), Sampler(config, pilot.steer, pilot.proposal)
+    for run_id in (29, 3, 17, 4, int(together["tries"].argmax())):
         for name, rows in other.run(run_id, run_id + 1).items():
             assert rows[0].tobytes() == together[name][run_id].tobytes(), name
 
 
-@pytest.mark.parametrize(("name", "steer"), [("uranus", ("J2", "J4")), ("saturn", ("J2",))])
-def test_four_times_the_levels_give_the_same_heavy_mass(name, steer, monkeypatch):
-    coarse, fine = (
-        Sampler(shipped(f"{name}_composition", f"profile.levels={n}"), steer) for n in (1024, 4096)
+def test_the_forward_model_gives_a_run_its_radius_moments_and_masses(piloted):
+    """With the mantle's materials given, a run of `layers` stores all but its envelope's rock."""
+    config, pilot = piloted(
+        "uranus", LAYERS, "composition.zones={mantle_heavy_fraction: 0.95, mantle_rock_share: 0.3}"
     )
-
-    def same_starts(run_ids, stream):
-        starts, parameters = coarse.problem.draw(run_ids, stream)
-        finer = {key: np.repeat(getattr(starts, key), 4, axis=1) for key in ("shares", "second_shares")}
-        return starts._replace(**finer), parameters
-
-    monkeypatch.setattr(fine.problem, "draw", same_starts)
-    first, second = coarse.run(0, 96), fine.run(0, 96)
-    both = (first["weight"] > 0) & (second["weight"] > 0)
-    assert both.sum() >= 5
-    assert second["heavy_mass"][both] == pytest.approx(first["heavy_mass"][both], rel=0.005)
-
-
-def posterior(config, count):
-    pilot = run_pilot(config)
-    runs = Sampler(config, pilot.steer, pilot.proposal).run(0, count)
-    assert effective_sample_size(runs["weight"]) > 150
-    return runs
-
-
-@pytest.mark.parametrize(
-    ("name", "masses"), [("uranus", [11.15, 11.6, 12.0]), ("neptune", [13.5, 14.0, 14.6])]
-)
-def test_the_heavy_mass_is_that_of_a_separate_implementation(name, masses):
-    """That one had 128 levels, and a potential of first order in the spin."""
-    runs = posterior(shipped(f"{name}_composition", "profile.levels=128"), 2500)
-    assert percentile(runs["heavy_mass"], runs["weight"], [16, 50, 84]) / EARTH == pytest.approx(
-        masses, rel=0.03
-    )
+    runs = runs_of(config, pilot, 30)
+    rows = np.flatnonzero(runs["weight"] * (runs["core_radius"] > 0.1))[:5]
+    assert rows.size == 5
+    for row in rows:
+        run = {name: values[row] for name, values in runs.items()}
+        names = (
+            "envelope_base",
+            "gradient_base",
+            "core_radius",
+            "surface_heavy_fraction",
+            "superadiabaticity",
+        )
+        truth = one_planet(
+            config, **{name: run[name] for name in names}, envelope_rock_share=run["rock_share"][0]
+        )
+        assert truth["equatorial_radius"] == pytest.approx(config.planet.equatorial_radius, rel=1e-4)
+        assert (truth["J2"], truth["J4"]) == pytest.approx(run["J"][:2], rel=5e-4)
+        for name in ("heavy_mass", "rock_mass", "core_mass", "central_temperature"):
+            assert truth[name] == pytest.approx(run[name], rel=1e-3), name
 
 
-def test_a_made_up_planet_is_recovered():
-    exact = "composition={surface_temperature: 90 K, surface_heavy_fraction: 0.1, superadiabaticity: 0.05}"
-    config, radius = shipped("uranus_composition", "profile.levels=64", exact), level_radii(64)
-    climb = 1 / (1 + np.exp((radius - 0.6) / 0.08)) + 0.3 * (1 - radius)
-    heavy = 0.1 + 0.75 * (climb - climb[0]) / (climb[-1] - climb[0])
-    given = {name: np.array([config.parameters[name].value]) for name in NAMES}
-    truth = solved(config, given, heavy[None], (0.6 - 0.3 * radius)[None], (1e7, 1e8, 1e-9))
-    planet = replace(config.planet, equatorial_radius=float(truth["equatorial_radius"][0]))
-    moments = {
-        name: (truth[name][0], share * abs(truth[name][0])) for name, share in (("J2", 1e-4), ("J4", 3e-3))
+def test_a_sharp_boundary_heats_by_a_factor_of_two_at_most(piloted):
+    config, pilot = piloted("uranus", LAYERS, "profile.levels=512", "composition.superadiabaticity=0.5")
+    runs = runs_of(config, pilot, 60)
+    runs = {name: rows[(runs["weight"] > 0) & (runs["core_radius"] < 0.6)] for name, rows in runs.items()}
+    cut, rows = np.rint(512 * (1 - runs["envelope_base"])).astype(int), np.arange(len(runs["weight"]))
+    jumps = runs["temperature"][rows, cut + 1] / runs["temperature"][rows, cut - 1]
+    assert jumps.max() == pytest.approx(MAX_JUMP, rel=0.02) and MAX_JUMP == 2
+
+
+def test_uranus_is_that_of_a_separate_implementation(piloted):
+    """That one had 10 to 80 effective samples for each structure, and hydrogen's table had an error."""
+    runs = runs_of(*piloted("uranus"), 1500)
+    known = {
+        "heavy_mass": (EARTH, 0.5, [[10.9, 12.0, 12.8], [11.5, 12.7, 13.0], [10.9, 11.9, 12.7]]),
+        "envelope_base": (1, 0.03, [[1, 1, 1], [0.80, 0.89, 0.96], [0.74, 0.79, 0.81]]),
     }
+    for name, (unit, doubt, by_structure) in known.items():
+        for structure, expected in enumerate(by_structure):
+            ours = percentile(runs[name], runs["weight"] * (runs["structure"] == structure), [16, 50, 84])
+            assert ours / unit == pytest.approx(expected, abs=doubt), (name, structure)
 
-    runs = posterior(observing(replace(config, planet=planet), **moments), 2000)
-    for name in ("heavy_mass", "rock_mass", "central_temperature"):
-        low, high = percentile(runs[name], runs["weight"], [2.5, 97.5])
-        assert low < truth[name][0] < high, name
-    low, high = percentile(runs["heavy_mass"], runs["weight"], [2.5, 97.5])
-    assert high < 1.15 * low
-    low, high = percentile(runs["heavy_fraction"], runs["weight"], [2.5, 97.5])
-    assert ((low <= heavy) & (heavy <= high))[1:].mean() > 0.9
+
+def test_zones_replace_the_structures_priors(piloted):
+    """With no other data, the prior of what is given is the posterior's, times the chance of this radius."""
+    zones = (
+        "composition.zones={core_radius: 0.3, envelope_base: {min: 0.7, max: 0.85}, mantle_heavy_fraction: 1}"
+    )
+    runs = runs_of(*piloted("uranus", "profile.levels=64", "gravity=null", zones), 300)
+    weighted = {name: rows[runs["weight"] > 0] for name, rows in runs.items()}
+    assert set(weighted["structure"]) == {0, 1, 2} and set(weighted["core_radius"]) == {0.3}
+    assert 0.7 <= weighted["envelope_base"].min() < weighted["envelope_base"].max() <= 0.85
+    assert (weighted["gradient_base"] >= 0.3).all() and (weighted["core_mass"] > 2 * EARTH).all()
+    layered = weighted["structure"] == 2
+    assert (weighted["gradient_base"] == weighted["envelope_base"])[layered].all()
+    assert (weighted["heavy_fraction"][layered, 25:] == 1).all()

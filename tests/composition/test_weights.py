@@ -60,7 +60,7 @@ def config_of(case):
 
 
 @functools.cache
-def truth(config, structure, sigma=None):
+def truth(config, structure, sigma):
     random = np.random.default_rng(STRUCTURES.index(structure))
     found, weights = weighed(config, draw_planets(config, structure, DRAWS, random), sigma)
     return np.column_stack([found[name] for name in COMPARED]), weights
@@ -114,7 +114,8 @@ def deviations(true, columns, weights, power=0.06):
 
 
 def without(factor, runs, factors):
-    return np.where(runs["weight"] > 0, runs["weight"] * np.exp(-factors[factor]), 0.0)
+    others = sum(logs for name, logs in factors.items() if name != factor)
+    return np.exp(np.where(runs["weight"] > 0, others, -np.inf))
 
 
 @pytest.mark.parametrize("case", CASES)
@@ -127,7 +128,7 @@ def test_against_brute_force(case):
 def test_each_structure_of_the_mixture_against_brute_force(structure):
     runs, columns, _ = sampled("all")
     weights = len(STRUCTURES) * runs["weight"] * (runs["structure"] == STRUCTURES.index(structure))
-    assert max(deviations(truth(config_of("all"), structure), columns, weights)) < LIMIT
+    assert max(deviations(truth(config_of("all"), structure, None), columns, weights)) < LIMIT
 
 
 FACTORS = ("prior", "structure", "charts", "radius", "likelihood")
@@ -141,7 +142,7 @@ def test_no_factor_of_the_weight_can_be_dropped(factor):
     of_layers = len(STRUCTURES) * weights * (runs["structure"] == 2)
     scores = (
         *deviations(mixed(config_of("all")), columns, weights, power=None),
-        *deviations(truth(config_of("all"), "layers"), columns, of_layers, power=None),
+        *deviations(truth(config_of("all"), "layers", None), columns, of_layers, power=None),
     )
     assert max(scores) > LIMIT
 

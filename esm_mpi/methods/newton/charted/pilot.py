@@ -9,6 +9,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from esm_mpi.arrays import Flags, Floats
+from esm_mpi.errors import InputError
 from esm_mpi.methods.newton.charted.charting import evened, fit_charts
 from esm_mpi.methods.newton.charted.equations import variates_of
 from esm_mpi.methods.newton.charted.probing import Probe, joined, refusal
@@ -84,6 +85,12 @@ def _plain(log_weights: Floats) -> Floats:
 def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
     """Raises `InputError` if no structure fits the data."""
     observed, layouts = steerable(config.observations.names), config.interior.layouts(config.prior())
+    for layout in layouts:
+        if not variates_of(config, layout, ()):
+            raise InputError(
+                f"composition.structure: {layout.name} has no uncertain parameter, and needs one at least, to "
+                "give the planet its mass at this radius"
+            )
     scouting = Probe(config, observed, tuple(range(len(layouts))), None, "rough fits")
     scouts, fitting = _scout(scouting)
     fits, worthy = [], set()

@@ -97,7 +97,10 @@ class OwnLayout:
     def _checked(
         self, returned: Mapping[str, object], name: str, levels: slice, parameters: dict[str, float]
     ) -> Floats:
-        values = np.asarray(returned[name])
+        try:
+            values = np.asarray(returned[name])
+        except ValueError:  # rows of unequal lengths
+            values = np.asarray(None)
         if values.dtype.kind not in "fiub":
             raise self._error(f"gave a {name} that is not made of real numbers", parameters)
         if values.shape not in ((), (self.levels,)):

@@ -1,0 +1,141 @@
+"""A user's own structure, from Python."""
+
+import h5py
+import numpy as np
+import pytest
+
+from esm_mpi import InputError, Structure, inside, sample
+from esm_mpi.storage.result import open_result
+from tests.composition.test_weights import LIMIT
+from tests.conftest import ROOT
+from tests.postprocess.conftest import command
+
+URANUS = ROOT / "input/uranus_composition.yaml"
+SMALL = ["profile.levels=64", "sampling.effective_samples=null"]
+UNIT = {"min": 0, "max": 1}
+
+
+def test_inside_shares_the_level_that_it_cuts_by_volume():
+    radius = np.array([1, 0.75, 0.5, 0.25])  # whose shells end at 0.875, 0.625, 0.375 and 0
+    assert inside(radius, 0.5) == pytest.approx([0, 0, (0.5**3 - 0.375**3) / (0.625**3 - 0.375**3), 1])
+    assert inside(radius, 0).tolist() == inside(radius, -1).tolist() == [0] * 4
+    assert inside(radius, 1).tolist() == inside(radius, 2).tolist() == [1] * 4
+    with pytest.raises(InputError, match="from the surface inward"):
+        inside(radius[::-1], 0.5)
+
+
+def like_layers(radius, p):
+    envelope = np.sqrt(p["x"])
+    mantle, core = inside(radius, envelope), inside(radius, p["y"] * envelope)
+    heavy = p["surface_heavy_fraction"] * (1 - mantle) + 0.95 * (mantle - core) + core
+    return {"heavy_fraction": heavy, "rock_share": core}
+
+
+def test_a_copy_of_layers_is_as_likely_and_gives_the_same_planets(tmp_path):
+    zones = "composition.zones={mantle_heavy_fraction: 0.95, mantle_rock_share: 0}"
+    structures = [Structure("copy", like_layers, x=UNIT, y=UNIT), "layers"]
+    path = sample(
+        URANUS, output=tmp_path / "u.h5", structures=structures, runs=1200, overrides=[*SMALL, zones]
+    )
+    with h5py.File(path) as file:
+        assert file["structure"].attrs["flag_meanings"] == "layers copy"
+        assert file["structure"].attrs["flag_values"].tolist() == [0, 1]
+        runs = {name: file[name][()] for name in file if name != "checksums"}
+    own, weights = runs["structure"] == 1, runs["weight"] / runs["weight"].sum()
+    assert abs(weights @ own - 0.5) < LIMIT * np.linalg.norm(weights * (own - 0.5)) < 0.1
+    assert np.isnan(runs["x"][~own]).all()
+    assert runs["envelope_base"][own] == pytest.approx(np.sqrt(runs["x"][own]), rel=1e-12)
+    assert runs["gradient_base"][own] == pytest.approx(np.sqrt(runs["x"][own]), abs=1 / 64)
+    assert runs["core_radius"][own] == pytest.approx((runs["y"] * np.sqrt(runs["x"]))[own], rel=1e-12)
+    for name in ("heavy_mass", "core_mass", "central_temperature"):
+        parts = [weights * rows / (weights @ rows) for rows in (own, ~own)]
+        errors = [np.linalg.norm(part * (runs[name] - part @ runs[name])) for part in parts]
+        assert abs((parts[0] - parts[1]) @ runs[name]) < LIMIT * np.hypot(*errors), name
+
+
+def steps(rock):
+    return lambda radius, p: {
+        "heavy_fraction": p["outer"] + (1 - p["outer"]) * inside(radius, p["step"]),
+        "rock_share": rock,
+    }
+
+
+def with_rock(rock):
+    return Structure(
+        "two_steps", steps(rock), step={"min": 0.3, "max": 0.95}, outer={"value": 0.2, "sigma": 0.04}
+    )
+
+
+def test_it_extends_with_the_same_function_only_and_is_read_without_any(tmp_path):
+    settings = {"output": tmp_path / "u.h5", "overrides": [*SMALL, "gravity=null"]}
+    path = sample(URANUS, structures=[with_rock(0.3)], runs=20, **settings)
+    assert open_result(sample(URANUS, structures=[with_rock(0.3)], runs=30, **settings)).runs == 30
+    with pytest.raises(InputError, match=r"other physics .* rock fraction that two_steps gives"):
+        sample(URANUS, structures=[with_rock(0.31)], runs=40, **settings)
+    with pytest.raises(InputError, match="two_steps is a Python function"):
+        sample(open_result(path).config, output=path, runs=40)
+    assert command("summary", path).status == 0 and open_result(path).runs == 30
+
+
+@pytest.mark.parametrize(
+    ("function", "message"),
+    [
+        (lambda radius, p: p["absent"], r"mine: its function raised KeyError: 'absent' \(with a = 0\.\d+\)"),
+        (lambda radius, p: radius, "must return a dict of heavy_fraction and rock_share, not ndarray"),
+        (lambda radius, p: {"heavy_fraction": 0.5}, r"not the keys \['heavy_fraction'\]"),
+        (
+            lambda radius, p: {"heavy_fraction": radius[1:], "rock_share": 0},
+            r"shape \(63,\).* or 64 like the radii",
+        ),
+        (lambda radius, p: {"heavy_fraction": [[0], [0, 1]], "rock_share": 0}, "not made of real numbers"),
+        (lambda radius, p: {"heavy_fraction": "0.5", "rock_share": 0}, "not made of real numbers"),
+        (
+            lambda radius, p: {"heavy_fraction": 2 * radius, "rock_share": 0},
+            "heavy_fraction of 2 at r/R = 1, outside 0 to 1",
+        ),
+        (lambda radius, p: {"heavy_fraction": 0.5, "rock_share": -0.1}, "rock_share of -0.1"),
+        (lambda radius, p: {"heavy_fraction": np.nan, "rock_share": 0}, "heavy_fraction of nan"),
+        (lambda radius, p: radius.sort(), "read-only"),
+        (
+            lambda radius, p: {
+                "heavy_fraction": sum(inside(radius, n / 12) for n in range(12)) / 12,
+                "rock_share": 0,
+            },
+            "over 8 sharp boundaries",
+        ),
+    ],
+)
+def test_a_faulty_function_gets_a_clear_error(function, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        sample(
+            URANUS,
+            output=tmp_path / "u.h5",
+            structures=[Structure("mine", function, a=UNIT)],
+            overrides=SMALL,
+        )
+    assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "parameters", "message"),
+    [
+        ("layers", {}, "the name 'layers' must be"),
+        ("my model", {}, "the name 'my model' must be"),
+        ("mine", {"mass": UNIT}, "has a parameter mass, but results use that name"),
+        ("mine", {"Weight": UNIT}, "has a parameter Weight"),
+        ("mine", {"a/b": UNIT}, "parameter 'a/b' must be"),
+        ("mine", {"a": {"min": 1, "max": 0}}, "must be less than max"),
+        ("mine", {"a": {"low": 0}}, "unknown key 'low'"),
+        ("mine", {"a": object()}, "parameters are numbers or mappings"),
+    ],
+)
+def test_a_faulty_declaration_gets_a_clear_error(name, parameters, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        sample(URANUS, output=tmp_path / "u.h5", structures=[Structure(name, steps(0), **parameters)])
+
+
+def test_too_few_parameters_for_the_data_get_a_clear_error(tmp_path):
+    fixed = Structure("fixed", steps(0.3), step=0.7, outer=0.1)
+    exact = "composition={surface_temperature: 76, surface_heavy_fraction: 0, superadiabaticity: 0, helium: {rain_pressure: 1e11}}"
+    with pytest.raises(InputError, match="fixed has no uncertain parameter"):
+        sample(URANUS, output=tmp_path / "u.h5", structures=[fixed], overrides=[*SMALL, exact])

@@ -1,0 +1,108 @@
+"""What the posterior says of planets that are known, because they were made up or sampled by other code."""
+
+import functools
+
+import numpy as np
+import pytest
+
+from esm_mpi.physics.planet import level_radii
+from esm_mpi.sampling.pilot import run_pilot
+from esm_mpi.sampling.prior import prior_draws
+from esm_mpi.sampling.sampler import Sampler
+from esm_mpi.sampling.weights import effective_sample_size
+from tests.composition.forward import one_planet
+from tests.composition.made_up import observed
+from tests.sampling.common import percentile, shipped
+
+EARTH = 5.9722e24
+LEVELS = "profile.levels=256"
+
+
+def layers(envelope, core, outer, inner, **others):
+    zones = {"envelope_base": envelope, "gradient_base": envelope, "core_radius": core}
+    materials = {"surface_heavy_fraction": outer, "mantle_heavy_fraction": inner}
+    return (
+        zones
+        | materials
+        | {"envelope_rock_share": 0, "mantle_rock_share": 0, "superadiabaticity": 0.05, **others}
+    )
+
+
+@functools.cache
+def posterior(config, count=3000):
+    pilot = run_pilot(config)
+    runs = Sampler(config, pilot.steer, pilot.proposal).run(0, count)
+    assert effective_sample_size(runs["weight"]) > 300
+    return runs
+
+
+def assert_within_99_percent(runs, **masses):
+    for name, mass in masses.items():
+        low, high = percentile(runs[name], runs["weight"], [0.5, 99.5])
+        assert low < mass < high, name
+
+
+def test_the_forward_model_gives_the_planet_of_a_separate_implementation():
+    """That one had 128 levels, and a potential of first order in the spin."""
+    truth = one_planet(shipped("uranus_composition"), **layers(0.701, 0.2, 0.1, 1.0))
+    assert truth["equatorial_radius"] == pytest.approx(25559e3, rel=1e-3)
+    assert (truth["J2"], truth["J4"]) == pytest.approx((2611.6e-6, -21.65e-6), rel=0.01)
+    masses = [truth[name] / EARTH for name in ("heavy_mass", "rock_mass", "water_mass")]
+    assert masses == pytest.approx([13.08, 0.73, 12.35], abs=0.02)
+
+
+def test_that_uranus_of_three_layers_is_recovered():
+    runs = posterior(
+        shipped("uranus_composition", LEVELS, "gravity.J2.value=2611.6e-6", "gravity.J4.value=-21.65e-6")
+    )
+    assert_within_99_percent(runs, heavy_mass=13.08 * EARTH, rock_mass=0.73 * EARTH, water_mass=12.35 * EARTH)
+
+
+def test_a_jupiter_with_a_core_of_rock_is_recovered():
+    config = shipped("jupiter_composition", LEVELS)
+    truth = one_planet(config, **layers(0.15, 0.15, 0.019, 0.019, surface_temperature=175))
+    assert truth["central_density"] == pytest.approx(17400, rel=0.01)  # as the separate implementation has it
+    runs = posterior(observed(config, truth))
+    assert_within_99_percent(runs, **{name: truth[name] for name in ("heavy_mass", "core_mass", "rock_mass")})
+    assert_within_99_percent(runs | {"centre": runs["density"][:, -1]}, centre=truth["central_density"])
+
+
+def test_a_gradient_that_no_prior_drew_is_recovered():
+    config, depths = shipped("uranus_composition", LEVELS), np.linspace(0, 1, 200)
+    climb = 1 / (1 + np.exp((0.3 - depths) / 0.08)) + 0.3 * depths
+    shape = {"depths": depths, "climb": (climb - climb[0]) / (climb[-1] - climb[0])}
+    zones = {"gradient_base": 0, "envelope_rock_share": 0.3, "mantle_rock_share": 0.6}
+    truth = one_planet(config, **layers(1.0, 0, 0.1, 0.95) | zones | shape)
+    runs = posterior(observed(config, truth))
+    assert_within_99_percent(
+        runs, **{name: truth[name] for name in ("heavy_mass", "rock_mass", "central_temperature")}
+    )
+
+
+def kinks_of(config):
+    """How much more ln(dZ/dr) jumps across r/R = 3/4 and 1/2 than across the levels nearby, in the mean."""
+    blocks = list(prior_draws(config, 1500))
+    heavy, weights = (
+        np.concatenate([block[name] for block in blocks]) for name in ("heavy_fraction", "weight")
+    )
+    rises = np.log(np.diff(heavy.astype(float)) + 1e-9)
+    jumps = np.average(np.abs(rises[:, 2:] - rises[:, :-2]), axis=0, weights=weights)
+    levels = [int(np.abs(level_radii(heavy.shape[1]) - place).argmin()) for place in (0.75, 0.5)]
+    return np.array(
+        [jumps[level - 3 : level + 1].max() / np.median(jumps[level - 10 : level + 8]) for level in levels]
+    )
+
+
+@pytest.mark.parametrize("stretch", [None, 0.0])
+def test_no_radius_is_special(stretch, monkeypatch):
+    """In a gradient from the surface to the centre, unless its draw is not stretched."""
+    config = shipped(
+        "uranus_composition",
+        "profile.levels=128",
+        "composition.structure=gradient",
+        "composition.zones.gradient_base=0",
+    )
+    if stretch is not None:
+        monkeypatch.setattr("esm_mpi.model.interiors.composition.gradients.STRETCH_SCATTER", stretch)
+    kinks = kinks_of(config)
+    assert kinks.max() < 1.15 if stretch is None else kinks.min() > 1.3
