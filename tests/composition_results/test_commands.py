@@ -14,10 +14,10 @@ from esm_mpi.model.problem.schema import Schema
 from esm_mpi.physics.planet import level_radii
 from esm_mpi.spec.status import Status
 from postprocess.analyses.compare.statistics import why_evidences_differ_in_kind
-from postprocess.analyses.composition.figures import transition_figure
 from postprocess.analyses.composition.statistics import transitions
+from postprocess.analyses.histograms.figures import split_figure
 from postprocess.reading.quantities import varying_quantities
-from tests.composition_results.conftest import SETTINGS, rewritten
+from tests.composition_results.conftest import RUNS, SETTINGS, command_without_prior, config_with, rewritten
 from tests.conftest import ROOT
 from tests.postprocess.conftest import command, neptune, read_csv  # noqa: F401
 
@@ -28,15 +28,17 @@ FIGURES = (
     "temperature",
     "temperature pressure",
     "buoyancy frequency",
+    "convection",
+    "structure profiles",
+    "core mass",
+    "core radius",
+    "envelope base",
+    "hydrogen helium mass",
     "composition corner",
     "transition radius",
     "heavy fraction prior",
     "temperature prior",
 )
-
-
-def config_with(*settings, name="uranus_composition"):
-    return load_config(ROOT / "input" / f"{name}.yaml", [*SETTINGS, *settings])
 
 
 def mean_of(uranus, values):
@@ -45,15 +47,19 @@ def mean_of(uranus, values):
 
 
 def test_the_summary_has_earth_masses_and_its_json_kilograms(uranus, without_woma):
-    text = {
-        line.split()[0]: line.split() for line in command("summary", uranus.path).out.splitlines() if line
-    }
+    lines = command("summary", uranus.path).out.partition("the structures")[0].splitlines()
+    text = {line.split()[0]: line.split() for line in lines if line}
     quantities = json.loads(command("summary", uranus.path, "--json").out)["quantities"]
-    for name in ("heavy_mass", "rock_mass", "water_mass"):
+    for name in ("heavy_mass", "rock_mass", "water_mass", "core_mass", "hydrogen_helium_mass"):
         mean = mean_of(uranus, uranus.runs[name])
         assert quantities[name]["mean"] == pytest.approx(mean)
         assert text[name][1] == "M_earth" and float(text[name][2]) == pytest.approx(mean / EARTH, abs=0.06)
-    assert {"central_temperature", "central_heavy_fraction", "transition_radius"} <= text.keys()
+    assert {
+        "central_temperature",
+        "central_heavy_fraction",
+        "transition_radius",
+        "envelope_base",
+    } <= text.keys()
 
 
 def test_the_pressure_of_rain_is_a_result_only_if_it_rains(uranus, exported):
@@ -108,7 +114,10 @@ def test_the_bands_are_those_of_the_runs(uranus, exported):
 def test_the_buoyancy_of_one_run_is_that_of_its_model_for_gyre(uranus, tmp_path):
     weight = np.where(uranus.runs["weight"] == uranus.runs["weight"].max(), 1.0, 0.0)
     path = rewritten(uranus, tmp_path / "one.h5", weight=weight)
-    assert command("export", path, "--out", tmp_path, "--format", "gyre", "--profiles", 1).status == 0
+    assert (
+        command_without_prior("export", path, "--out", tmp_path, "--format", "gyre", "--profiles", 1).status
+        == 0
+    )
     bands = read_csv(tmp_path / "one_buoyancy_frequency.csv")
     model = np.loadtxt(tmp_path / "one_gyre/profile_000001.gyre", skiprows=1)
     integral = np.trapezoid(model[:, 8], model[:, 1] / model[-1, 1])
@@ -119,13 +128,13 @@ def test_the_buoyancy_of_one_run_is_that_of_its_model_for_gyre(uranus, tmp_path)
 def test_no_transition_is_shown_as_none_and_not_as_a_radius(uranus, tmp_path):
     radius = level_radii(64)
     found = transitions(np.array([0, radius[40], radius[30], radius[20], 0]), np.array([5, 1, 1, 1, 0.0]), 64)
-    assert found.share_without == 5 / 8 and found.bars.shares.sum() == pytest.approx(3 / 8)
+    assert found.masses == {0: 5 / 8} and found.bars.shares.sum() == pytest.approx(3 / 8)
     assert found.interval[1] == radius[30] and found.bars.edges[0] > 0.3
     quantity = all_quantities()["transition_radius"]
-    never = transition_figure(transitions(np.zeros(3), np.ones(3), 64), quantity, "Jupiter")
+    never = split_figure(transitions(np.zeros(3), np.ones(3), 64), quantity, "Jupiter", "transition")
     assert never.data[0].rows == [(0, 0, 1)] and never.render("png", dpi=30)
 
-    none = np.arange(300) % 2 == 0
+    none = np.arange(RUNS) % 2 == 0
     path = rewritten(uranus, tmp_path / "a.h5", transition_radius=uranus.runs["transition_radius"] * ~none)
     share = f"In {100 * mean_of(uranus, none):.3g} % of the weight the heavy fraction never reaches a half"
     assert share in command("summary", path).out
@@ -138,6 +147,7 @@ def test_the_report_has_the_figures_the_papers_and_a_models_temperature(uranus, 
     assert [page.count(f'alt="{name}"') for name in FIGURES] == [1] * len(FIGURES)
     assert all(paper in page for paper in ("Chabrier &amp; Debras 2021", "Haldemann", "Stewart 2020"))
     assert "profile_000001, temperature" in page
+    assert "equally likely beforehand" in page and "medians given each structure" in page
 
 
 def test_without_the_tables_only_the_buoyancy_and_the_prior_are_left_out(
@@ -146,14 +156,13 @@ def test_without_the_tables_only_the_buoyancy_and_the_prior_are_left_out(
     done = command("export", uranus.path, "--out", tmp_path, "--profiles", 1)
     assert done.status == 0 and "buoyancy_frequency is left out" in done.err and "pip install" in done.err
     lacking = {path.name for path in exported.glob("*.csv")} - {path.name for path in tmp_path.iterdir()}
-    priors = {f"uranus_{name}_prior.csv" for name in ("density", "heavy_fraction", "temperature")}
-    assert lacking - {"uranus_gyre.csv"} == {"uranus_buoyancy_frequency.csv", *priors}
+    assert lacking - {"uranus_gyre.csv"} == {"uranus_buoyancy_frequency.csv"}
     assert "the figures of the prior are left out" in done.err
 
 
 def test_without_pressure_what_needs_it_is_left_out(uranus, tmp_path):
     path = rewritten(uranus, tmp_path / "lean.h5", replace(uranus.config, omit=("pressure",)))
-    done = command("export", path, "--out", tmp_path, "--profiles", 1)
+    done = command_without_prior("export", path, "--out", tmp_path, "--profiles", 1)
     assert done.status == 0 and "no dataset pressure" in done.err
     assert (tmp_path / "lean_temperature.csv").exists()
     assert not (tmp_path / "lean_temperature_pressure.csv").exists()

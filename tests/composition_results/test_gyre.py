@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 from tomso import gyre
 
-from tests.composition_results.conftest import rewritten
+from tests.composition_results.conftest import command_without_prior, rewritten
 from tests.postprocess.conftest import command, neptune, read_csv  # noqa: F401
 
 G = 6.6743e-8
@@ -16,7 +16,10 @@ G = 6.6743e-8
 @pytest.fixture(scope="module")
 def models(uranus, exported):
     """Each model, and its run's datasets."""
-    assert command("export", uranus.path, "--out", exported, "--profiles", 6, "--format", "gyre").status == 0
+    done = command_without_prior(
+        "export", uranus.path, "--out", exported, "--profiles", 30, "--format", "gyre"
+    )
+    assert done.status == 0
     listing = read_csv(exported / "uranus_gyre.csv")
     return [
         (
@@ -32,7 +35,7 @@ def effective_gravity(model):
 
 
 def test_a_model_is_its_run_in_cgs_with_a_centre(models, exported):
-    assert len(models) == 6
+    assert len(models) == 30 and {run["structure"] for _, run in models} == {0, 1, 2}
     assert len(list((exported / "uranus_profiles").iterdir())) == 4  # the other format's stay
     for model, run in models:
         assert (model.version, model.header["n"], model.data["k"][-1]) == (101, 257, 257)

@@ -65,3 +65,18 @@ def test_one_run_has_an_unknown_error_not_a_zero_one():
     assert (found.mean, found.std, found.percentiles[2.5]) == (5, 0, 5)
     assert np.isnan(found.mean_error)
     assert np.isnan(found.percentile_errors[50])
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_error_of_a_percentile_in_and_beside_a_point_mass(sign):
+    """Deep inside the mass it is 0. At the mass's end, on either side, it is about the scatter."""
+    random, percent = np.random.default_rng(1), 16 if sign == 1 else 84
+
+    def repeated(mass):
+        samples = [sign * np.maximum(random.random(500) - mass, 0) for _ in range(300)]
+        found = [describe(values, random.exponential(size=500)) for values in samples]
+        return np.array([(each.percentiles[percent], each.percentile_errors[percent]) for each in found]).T
+
+    assert not repeated(0.4).any()
+    values, errors = repeated(0.16)
+    assert np.sqrt(np.mean(errors**2)) == pytest.approx(values.std(), rel=0.2)
