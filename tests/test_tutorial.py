@@ -23,6 +23,7 @@ SECTIONS = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", PAGE, re.S | re.M))
 FEWER_RUNS = ["--set", "profile.levels=64", "--runs", "2000"]
 # On so few levels, the pilot's choice hangs on a few runs with two solutions. The safe one needs more runs.
 FOR_WINDS = ["--set", "profile.levels=64", "--set", "sampling.steer=J2", "--runs", "20000"]
+FOR_COMPOSITION = ["--set", "profile.levels=64", "--runs", "1000", "--effective-samples", "200"]
 COARSER = 10  # the factor on a forecast's absolute errors, which the fewer runs need
 EARTH = 5.9722e24
 
@@ -30,6 +31,7 @@ EARTH = 5.9722e24
 def scaled_down(words):
     if words[0] == "esm_mpi":
         fewer = FOR_WINDS if "uranus_winds.yaml" in words else FEWER_RUNS
+        fewer = FOR_COMPOSITION if "uranus_composition.yaml" in words else fewer
         return words if "--example" in words else [*words, *fewer]
     words = [re.sub(r"(?<==)\de-\d+$", lambda error: f"{COARSER * float(error[0]):g}", w) for w in words]
     return [word.replace("--resample", "--resample=4") for word in words]
@@ -119,9 +121,17 @@ def test_a_question_of_your_own(follow):
 
 def test_composition(follow, grid):  # noqa: F811
     summary = follow("Composition").printed[2]
-    assert row(summary, "heavy_mass")[4:7] == pytest.approx([11.1, 11.6, 12.1], abs=0.3)
-    assert row(summary, "central_density")[-1] < 8000
-    assert_drawn("uranus_composition_heavy_fraction_prior", "uranus_composition_composition_corner")
+    weights, heavy, core = stored("results/uranus_composition.h5", "weight", "heavy_mass", "core_mass")
+    # The page's numbers, each as a share of the weight, whose Monte Carlo error is at most `error`.
+    error = np.sqrt(weights @ weights) / weights.sum() / 2
+    below = [np.average(heavy < earths * EARTH, weights=weights) for earths in (11.2, 12.5, 13.1)]
+    assert below == pytest.approx([0.16, 0.5, 0.84], abs=4 * error)
+    assert np.average(core > 0, weights=weights) == pytest.approx(0.35, abs=4 * error)
+    structures = summary.partition("likely beforehand")[2]
+    chances = [row(structures, name)[0] for name in ("gradient", "dilute_core", "layers")]
+    assert chances == pytest.approx([0.5, 0.4, 0.1], abs=4 * error)
+    figures = ("structure_profiles", "convection", "heavy_fraction_prior", "composition_corner")
+    assert_drawn(*(f"uranus_composition_{name}" for name in figures))
 
 
 def test_winds(follow):

@@ -7,7 +7,14 @@ import numpy as np
 
 from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
-from esm_mpi.physics.materials.buoyancy import NEEDED, SHARES, adiabatic_exponent, layers, on_levels
+from esm_mpi.physics.materials.buoyancy import (
+    NEEDED,
+    SHARES,
+    adiabatic_exponent,
+    layers,
+    on_levels,
+    squared_buoyancy,
+)
 from esm_mpi.physics.materials.mixture import mixture
 from esm_mpi.physics.planet import enclosed_mass
 from esm_mpi.spec.constants import G
@@ -72,7 +79,7 @@ def gyre_model(tables: Floats, radius: Floats, run: Runs) -> str:
         (temperature, None),
         (density / GRAM_PER_CM3, None),
         (material.adiabatic_gradient + excess_gradient, material.adiabatic_gradient[-1]),
-        (on_levels(between.squared_buoyancy, run)[0], 0.0),
+        (squared_buoyancy(radius, run, between)[0], 0.0),
         (adiabatic_exponent(tables, run)[0], None),
         (material.adiabatic_gradient, None),
         (material.delta, None),

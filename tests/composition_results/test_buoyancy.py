@@ -67,4 +67,7 @@ def test_gravity_is_what_holds_up_the_stored_pressure(uranus):
     runs = read_runs(uranus.config, NEEDED, lambda name: uranus.runs[name][rows].astype(float))
     slope = np.diff(runs["pressure"]) / (runs["mean_radius"] / 256)
     ratio = slope / middle(runs["density"] * gravity(radius, runs))
-    assert np.abs(ratio[:, 16:-16] - 1).max() < 0.003  # the spin makes 1 to 2 %
+    smooth = (
+        np.diff(np.log(runs["density"])) < 0.2
+    )  # the mean of two levels does not hold across a core's edge
+    assert np.abs(ratio - 1)[:, 16:-16][smooth[:, 16:-16]].max() < 0.003  # the spin makes 1 to 2 %

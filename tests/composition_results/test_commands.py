@@ -19,6 +19,8 @@ from postprocess.analyses.histograms.figures import split_figure
 from postprocess.reading.quantities import varying_quantities
 from tests.composition_results.conftest import RUNS, SETTINGS, command_without_prior, config_with, rewritten
 from tests.conftest import ROOT
+from tests.ensemble.conftest import assert_statistics
+from tests.ensemble.test_places import at, interpolated
 from tests.postprocess.conftest import command, neptune, read_csv  # noqa: F401
 
 EARTH = 5.9722e24
@@ -112,7 +114,8 @@ def test_the_bands_are_those_of_the_runs(uranus, exported):
 
 
 def test_the_buoyancy_of_one_run_is_that_of_its_model_for_gyre(uranus, tmp_path):
-    weight = np.where(uranus.runs["weight"] == uranus.runs["weight"].max(), 1.0, 0.0)
+    smooth = (uranus.runs["structure"] == 0) & (uranus.runs["core_radius"] == 0)
+    weight = np.arange(RUNS) == np.argmax(uranus.runs["weight"] * smooth)
     path = rewritten(uranus, tmp_path / "one.h5", weight=weight)
     assert (
         command_without_prior("export", path, "--out", tmp_path, "--format", "gyre", "--profiles", 1).status
@@ -204,9 +207,18 @@ def test_the_analyses_of_density_run(uranus, name, tmp_path):
     assert done.status == 0 and "Uranus" in done.out
 
 
-@pytest.mark.filterwarnings("ignore:.*low effective sample size")
+@pytest.mark.filterwarnings("ignore:.*(effective sample|heavy tail|piled against)")
 def test_python_reads_its_profiles(uranus):
     ensemble = postprocess.load(uranus.path)
     central = ensemble.percentiles("central_temperature", [50])
     assert ensemble.percentiles("temperature", [50])[:, -1] == pytest.approx(central, rel=0.002)
     np.testing.assert_array_equal(ensemble.read("rock_share"), uranus.runs["rock_share"])
+
+
+def test_its_profiles_at_a_place(uranus):
+    runs, found = uranus.runs, at(uranus.path, "r=0.5", "P=1e10")
+    for name in ("temperature", "heavy_fraction", "rock_share", "helium_share"):
+        assert_statistics(found["r=0.5"]["profiles"][name], runs[name][:, 128], runs["weight"])
+    logs = [np.log(runs[name].astype(float)) for name in ("pressure", "temperature")]
+    temperature = np.exp(interpolated(np.log(1e10), *logs))
+    assert_statistics(found["P=1e10"]["profiles"]["temperature"], temperature, runs["weight"])

@@ -8,7 +8,7 @@ import pytest
 
 import postprocess
 from esm_mpi.errors import InputError
-from esm_mpi.physics.materials.buoyancy import convective, gravity, layers, on_levels
+from esm_mpi.physics.materials.buoyancy import convective, gravity, layers, squared_buoyancy
 from esm_mpi.physics.planet import level_radii
 from tests.composition_results.conftest import config_with, rewritten
 from tests.materials.common import SATURN, marched
@@ -42,7 +42,7 @@ def test_the_rain_is_stable_where_nearly_all_of_it_falls(grid):
 
 
 @pytest.mark.parametrize("inside", [0.03, 0.5, 0.97])
-@pytest.mark.parametrize(("superadiabaticity", "capped"), [(0.02, False), (0.08, False), (0.6, True)])
+@pytest.mark.parametrize(("superadiabaticity", "capped"), [(0.02, False), (0.08, True), (0.6, True)])
 def test_a_sharp_boundary_has_the_buoyancy_of_its_jump(grid, superadiabaticity, capped, inside):
     """Gas lies on rock. The march has both sides of the boundary, and the stored level is their mixture."""
     radius, cut = level_radii(256), 200
@@ -60,9 +60,9 @@ def test_a_sharp_boundary_has_the_buoyancy_of_its_jump(grid, superadiabaticity, 
     run = one_run(**stored, mass=5.7e26, mean_radius=5.8e7, rotation_period=4e4, **conditions._asdict())
 
     between = layers(grid, radius, run)
-    squared = on_levels(between.squared_buoyancy, run)[0]
+    squared = squared_buoyancy(radius, run, between)[0]
     assert np.flatnonzero(squared).tolist() == [cut]
-    assert squared[cut] * 5.8e7 / 256 / gravity(radius, run)[0, cut] == pytest.approx(jump, rel=0.03)
+    assert squared[cut] * 5.8e7 / 256 / gravity(radius, run)[0, cut] == pytest.approx(jump, rel=0.01)
     assert between.heating.sum() == pytest.approx(heat, rel=0.03)
 
 

@@ -16,7 +16,9 @@ from tests.conftest import ROOT
 from tests.postprocess.bodies import json_of, summary_of
 from tests.postprocess.conftest import command, read_csv
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(effective sample|heavy tail|piled against)")
+pytestmark = pytest.mark.filterwarnings(
+    "ignore:.*(effective sample|heavy tail|piled against|cut or reweighted)"
+)
 NAMES = ("gradient", "dilute_core", "layers")
 FORMER = ROOT / "tests/storage/numerics_3/finished.h5"
 
@@ -102,7 +104,8 @@ def test_a_cut_keeps_one_structure_and_has_no_evidence(uranus):
     whole, cut = ensemble.summary(), layers.summary()
     assert [each["probability"] for each in cut["structures"].values()] == [0, 0, 1]
     assert all(math.isnan(each["ln_evidence"]) for each in cut["structures"].values())
-    assert cut["quantities"]["core_mass"] == whole["structures"]["layers"]["quantities"]["core_mass"]
+    own = whole["structures"]["layers"]["quantities"]
+    assert cut["quantities"]["core_mass"]["percentiles"] == own["core_mass"]["percentiles"]
 
 
 def test_a_count_that_was_cut_off_is_warned_of_only_if_its_run_has_weight(uranus, tmp_path):

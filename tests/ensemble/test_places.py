@@ -5,9 +5,7 @@ import pytest
 
 import postprocess
 from tests.analyses import made_up
-from tests.composition_results.conftest import uranus  # noqa: F401
 from tests.ensemble.conftest import LEVELS, assert_statistics, integrated_mass
-from tests.materials.conftest import grid  # noqa: F401
 from tests.postprocess.bodies import json_of
 from tests.postprocess.conftest import command
 
@@ -48,15 +46,6 @@ def test_at_a_pressure_among_the_runs_that_reach_it(campaign):
         assert_statistics(each["profiles"]["enclosed_mass"], integrated_mass(runs, radius), weights, rel=3e-3)
     assert not found["P=100GPa"]["warnings"] and 0 < found["P=10 Mbar"]["share"] < 1
     assert "% of the weight reaches P=10 Mbar" in found["P=10 Mbar"]["warnings"][0]
-
-
-def test_a_composition_s_profiles(uranus):  # noqa: F811
-    runs, found = uranus.runs, at(uranus.path, "r=0.5", "P=1e10")
-    for name in ("temperature", "heavy_fraction", "rock_share", "helium_share"):
-        assert_statistics(found["r=0.5"]["profiles"][name], runs[name][:, 128], runs["weight"])
-    logs = [np.log(runs[name].astype(float)) for name in ("pressure", "temperature")]
-    temperature = np.exp(interpolated(np.log(1e10), *logs))
-    assert_statistics(found["P=1e10"]["profiles"]["temperature"], temperature, runs["weight"])
 
 
 def test_a_derived_profile_and_the_table(campaign, tmp_path):

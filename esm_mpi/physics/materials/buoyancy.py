@@ -10,10 +10,11 @@ where delta = -d ln rho / d ln T. It is positive where the layer is stable by th
 This form needs no difference of the stored densities, in which compression would swamp it.
 
 A sharp boundary heats by less than that equation says, if it would otherwise pass `march.MAX_JUMP`. So where
-the heating is strong it is read off the stored temperatures.
+the heating is strong it is read off the stored temperatures, and the tables give both sides' densities.
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -21,7 +22,7 @@ import numpy as np
 from esm_mpi.arrays import Flags, Floats
 from esm_mpi.physics.materials.layout import LOG_P_STEP
 from esm_mpi.physics.materials.march import MIN_DELTA, RAIN_WIDTH
-from esm_mpi.physics.materials.mixture import MAX_GAMMA_1, Mixture, mixture
+from esm_mpi.physics.materials.mixture import MAX_GAMMA_1, mixture
 from esm_mpi.physics.planet import enclosed_mass
 from esm_mpi.spec.constants import G
 from esm_mpi.spec.datasets import Runs
@@ -47,18 +48,33 @@ class Layers(NamedTuple):
 
 def layers(tables: Floats, radius: Floats, runs: Runs) -> Layers:
     """`runs` holds what is NEEDED: profiles as runs x levels, and the NUMBERS as columns."""
-    outer, inner = (_halfway_mixture(tables, runs, side) for side in (slice(None, -1), slice(1, None)))
-    enrichment, delta = np.log(inner.density / outer.density), (outer.delta + inner.delta) / 2
+    outer, inner = (_halfway(runs, side) for side in (slice(None, -1), slice(1, None)))
+    above, below = mixture(tables, *outer), mixture(tables, *inner)
+    enrichment, delta = np.log(below.density / above.density), (above.delta + below.delta) / 2
     heating = runs["superadiabaticity"] * enrichment / np.maximum(delta, MIN_DELTA)
-    rise_p, rise_t = (np.diff(np.log(runs[name], dtype=np.float64)) for name in ("pressure", "temperature"))
-    stored = rise_t - (outer.adiabatic_gradient + inner.adiabatic_gradient) / 2 * rise_p
-    neutral = enrichment / np.maximum(delta, 1e-6)  # the heating that would leave no buoyancy
-    stored = np.clip(stored, np.minimum(neutral, 0), np.maximum(neutral, 0))
+    excess = enrichment - delta * heating
+
     size = np.pad(np.abs(heating), ((0, 0), (1, 1)))
-    strong = size[:, 1:-1] + np.maximum(size[:, :-2], size[:, 2:]) > STRONG_HEATING
-    heating = np.where(strong, stored, heating)
-    pull, thickness = gravity(radius, runs), -np.diff(radius) * runs["mean_radius"]
-    return Layers((pull[:, :-1] + pull[:, 1:]) / 2 * (enrichment - delta * heating) / thickness, heating)
+    strong = (size[:, 1:-1] + np.maximum(size[:, :-2], size[:, 2:]) > STRONG_HEATING) & (enrichment != 0)
+    rise_p, rise_t = (np.diff(np.log(runs[name], dtype=np.float64)) for name in ("pressure", "temperature"))
+    heat = (rise_t - (above.adiabatic_gradient + below.adiabatic_gradient) / 2 * rise_p)[strong]
+    cooled, warmed = (
+        mixture(
+            tables, pressure[strong], temperature[strong] * np.exp(part * heat), *(x[strong] for x in rest)
+        )
+        for (pressure, temperature, *rest), part in ((outer, -0.5), (inner, 0.5))
+    )
+    bounds = np.minimum(enrichment[strong], 0), np.maximum(enrichment[strong], 0)  # those of R = 1 and 0
+    heating[strong], excess[strong] = heat, np.clip(np.log(warmed.density / cooled.density), *bounds)
+
+    thickness = -np.diff(radius) * runs["mean_radius"]
+    return Layers(_middle(gravity(radius, runs)) * excess / thickness, heating)
+
+
+def squared_buoyancy(radius: Floats, runs: Runs, between: Layers) -> Floats:
+    """N^2 on the levels. What is shared is N^2 / g, whose integral is a rise in ln rho."""
+    pull = gravity(radius, runs)
+    return pull * on_levels(between.squared_buoyancy / _middle(pull), runs)
 
 
 def on_levels(of_layers: Floats, runs: Runs) -> Floats:
@@ -99,14 +115,18 @@ def gravity(radius: Floats, runs: Runs) -> Floats:
     return G * runs["mass"] * enclosed_mass(radius, runs["density"]) / r**2 - 2 / 3 * spin**2 * r
 
 
-def _halfway_mixture(tables: Floats, runs: Runs, side: slice) -> Mixture:
-    """The composition of one side of each layer, at the pressure and temperature of its middle."""
+def _middle(of_levels: Floats) -> Floats:
+    return (of_levels[:, :-1] + of_levels[:, 1:]) / 2
+
+
+def _halfway(runs: Runs, side: slice) -> Sequence[Floats]:
+    """For `mixture`: the pressure and temperature of each layer's middle, and the composition of one side."""
     pressure, temperature = (
         np.sqrt(runs[name][:, :-1].astype(np.float64) * runs[name][:, 1:])
         for name in ("pressure", "temperature")
     )
-    heavy, rock, helium = (runs[name][:, side] for name in SHARES)
-    return mixture(tables, pressure, temperature, heavy, rock, helium, runs["iron_in_rock"])
+    shares = (runs[name][:, side] for name in SHARES)
+    return np.broadcast_arrays(pressure, temperature, *shares, runs["iron_in_rock"])
 
 
 def adiabatic_exponent(tables: Floats, runs: Runs) -> Floats:

@@ -47,7 +47,7 @@ def computed_profile(result: Result, name: str) -> ComputedProfile:
             return buoyancy.convective(radius, throughout | runs).astype(np.float64)
         if name == "gamma_1":
             return buoyancy.adiabatic_exponent(tables, runs)
-        squared = buoyancy.on_levels(buoyancy.layers(tables, radius, runs).squared_buoyancy, runs)
+        squared = buoyancy.squared_buoyancy(radius, runs, buoyancy.layers(tables, radius, runs))
         return np.sqrt(np.maximum(squared, 0))
 
     def compute(read: Callable[[str], NDArray[Any]]) -> Floats:
