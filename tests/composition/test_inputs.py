@@ -103,7 +103,7 @@ def test_refusal(override, message):
             ["composition.surface_temperature=20 K"],
             "surface_temperature: 20 K at 1 bar is outside the tables",
         ),
-        (["planet.equatorial_radius=10000 km", "gravity.J2.value=50e-6"], "every structure is too light"),
+        (["planet.equatorial_radius=10000 km", "gravity=null"], "every structure is too light"),
         (
             [
                 "planet.mass=1 M_jupiter",

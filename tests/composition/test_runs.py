@@ -11,7 +11,6 @@ from esm_mpi.sampling.replay import planet_of_run
 from esm_mpi.sampling.sampler import Sampler
 from esm_mpi.spec.status import Status
 from tests.composition.forward import one_planet
-from tests.sampling.common import percentile
 
 EARTH = 5.9722e24
 LAYERS = "composition.structure=layers"
@@ -115,16 +114,17 @@ def test_a_sharp_boundary_heats_by_a_factor_of_two_at_most(piloted):
 
 
 def test_uranus_is_that_of_a_separate_implementation(piloted):
-    """That one had 10 to 80 effective samples for each structure, and hydrogen's table had an error."""
-    runs = runs_of(*piloted("uranus"), 1500)
+    """That one had 10 to 80 effective samples for each structure: its percentiles are allowed two errors of 30."""
+    runs, shares = runs_of(*piloted("uranus"), 1500), np.array([0.16, 0.5, 0.84])
     known = {
-        "heavy_mass": (EARTH, 0.5, [[10.9, 12.0, 12.8], [11.5, 12.7, 13.0], [10.9, 11.9, 12.7]]),
-        "envelope_base": (1, 0.03, [[1, 1, 1], [0.80, 0.89, 0.96], [0.74, 0.79, 0.81]]),
+        ("heavy_mass", EARTH): {0: [10.9, 12.0, 12.8], 1: [11.5, 12.7, 13.0], 2: [10.9, 11.9, 12.7]},
+        ("envelope_base", 1): {1: [0.80, 0.89, 0.96], 2: [0.74, 0.79, 0.81]},
     }
-    for name, (unit, doubt, by_structure) in known.items():
-        for structure, expected in enumerate(by_structure):
-            ours = percentile(runs[name], runs["weight"] * (runs["structure"] == structure), [16, 50, 84])
-            assert ours / unit == pytest.approx(expected, abs=doubt), (name, structure)
+    for (name, unit), by_structure in known.items():
+        for structure, percentiles in by_structure.items():
+            below = runs[name][:, None] < unit * np.array(percentiles)
+            ours = np.average(below, axis=0, weights=runs["weight"] * (runs["structure"] == structure))
+            assert (abs(ours - shares) < 2 * np.sqrt(shares * (1 - shares) / 30)).all(), (name, structure, ours)
 
 
 def test_zones_replace_the_structures_priors(piloted):

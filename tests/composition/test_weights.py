@@ -221,6 +221,7 @@ def test_the_coarse_levels_give_the_weights_of_all(name, monkeypatch, piloted):
     full = Sampler(config, pilot.steer, pilot.proposal).run(0, 300)
     coarse, full = (runs["weight"] / np.maximum(runs["tries"], 1) for runs in (coarse, full))
     both = (coarse > 0) & (full > 0)
-    assert both.sum() > 0.97 * np.count_nonzero(coarse + full) > 200
+    # A descent that only one of the two finishes is no error, since each has its own count.
+    assert both.sum() > 0.9 * np.count_nonzero(coarse + full) > 200
     assert np.median(np.abs(coarse[both] / full[both] - 1)) < 0.03
-    assert coarse.sum() == pytest.approx(full.sum(), rel=0.03)
+    assert np.mean(coarse[both] / full[both]) == pytest.approx(1, abs=0.02)

@@ -28,6 +28,7 @@ MAX_ROUNDS = 40
 LONGEST_CHANGE = 0.4  # the most that one round may change the potential, relatively
 LEFT_BY_A_ROUND = 0.03  # the part of a correction that remains as error; or the spin parameter, if larger
 RESPONSE_LASTS = 0.03  # the change in the potential after which the compressibility is found anew
+RAIN_DIFFERENCE = 1e-4
 
 # The places in `Strata.notes`. RAIN is `Conditions.rain_amplitude`, which is an unknown too.
 RAIN, TABLES_LEFT, TOO_MUCH_RAIN = range(3)
@@ -53,9 +54,10 @@ class Strata(NamedTuple):
     fractions: Floats  # see `level_fractions`
     path: Path
     nodes: Levels  # with room for the longest path
-    potential: Floats  # of the levels, as are the next two
+    potential: Floats  # of the levels, as are the next three
     density: Floats
     compressibility: Floats
+    response: Floats  # d rho / d (the rain's amplitude), at fixed potential
     notes: Floats
     work: Floats
 
@@ -73,6 +75,7 @@ def make_strata(radius: Floats, spheroids: Floats, fineness: float) -> Strata:
         potential=np.zeros(radius.size),
         density=np.zeros(radius.size),
         compressibility=np.zeros(radius.size),
+        response=np.zeros(radius.size),
         notes=np.zeros(3),
         work=np.zeros((6, path.volume.size)),
     )
@@ -87,18 +90,31 @@ def relax(
     Return whether they came within `tolerance` of the solution. The density is then in `state`, whose
     shapes may still want sweeps.
     """
-    drift = math.inf
+    drift, notes = math.inf, strata.notes
+    last_rain, share = 0.0, 1.0
     for _ in range(MAX_ROUNDS):
         stale = drift > RESPONSE_LASTS
-        _march(tables, recipe, strata, stale)
+        if stale and notes[RAIN]:
+            _march(tables, recipe, strata, notes[RAIN] + RAIN_DIFFERENCE, False, strata.response)
+        _march(tables, recipe, strata, notes[RAIN], stale, strata.density)
+        if stale:
+            for i in range(strata.response.size):
+                gain = strata.response[i] - strata.density[i] if notes[RAIN] else 0.0
+                strata.response[i] = gain * (1 / RAIN_DIFFERENCE)
         _set_steps(strata.density, body, state)
         if not solve(body, grid, state, ONE_SWEEP, not stale):
             return False
-        rained = _rain(recipe, strata)
-        _linearise(strata, body, grid, state)
+        rained = _rain(recipe, strata) - notes[RAIN]
+        # Where little gas lies below the rain, full steps can swing to and fro for ever.
+        if rained * last_rain < 0 and abs(rained) > abs(last_rain) / 2:
+            share /= 2
+        else:
+            share = min(1.5 * share, 1.0)
+        notes[RAIN], last_rain = notes[RAIN] + share * rained, rained
+        _linearise(strata, body, grid, state, share * rained)
         change = _take(strata)
         drift = change + (0.0 if stale else drift)
-        error = change * max(LEFT_BY_A_ROUND, state.scalars[SPIN]) + rained
+        error = (change + abs(rained)) * max(LEFT_BY_A_ROUND, state.scalars[SPIN]) + abs(rained) * (1 - share)
         if error < tolerance:
             _set_steps(strata.density, body, state)
             return True
@@ -108,14 +124,14 @@ def relax(
 
 
 @kernel
-def _march(tables: Floats, recipe: Recipe, strata: Strata, with_compressibility: bool) -> None:
+def _march(tables: Floats, recipe: Recipe, strata: Strata, rain: float, with_compressibility: bool, density: Floats) -> None:
     path, room, count = strata.path, strata.nodes, strata.path.count[0]
     conditions = Conditions(
         recipe.surface_temperature,
         recipe.superadiabaticity,
         recipe.iron_in_rock,
         recipe.helium_surface,
-        strata.notes[RAIN],
+        rain,
         recipe.rain_pressure,
     )
     on_nodes(path, strata.potential, room.potential)
@@ -130,7 +146,7 @@ def _march(tables: Floats, recipe: Recipe, strata: Strata, with_compressibility:
         room.compressibility[: count if with_compressibility else 0],
     )
     strata.notes[TABLES_LEFT] = march(tables, conditions, nodes, strata.fineness)
-    on_shells(path, path.volume, room.density, strata.density)
+    on_shells(path, path.volume, room.density, density)
     if with_compressibility:
         on_shells(path, path.volume, room.compressibility, strata.compressibility)
 
@@ -145,7 +161,7 @@ def _set_steps(density: Floats, body: Body, state: State) -> None:
 
 @kernel
 def _rain(recipe: Recipe, strata: Strata) -> float:
-    """Set the amplitude of the rain that gives the gas its mean share of helium; return its change."""
+    """The amplitude of the rain that would give the gas its mean share of helium."""
     amplitude, nodes = strata.notes[RAIN], strata.nodes
     strata.notes[TOO_MUCH_RAIN] = False
     if amplitude == 0:
@@ -158,13 +174,12 @@ def _rain(recipe: Recipe, strata: Strata) -> float:
     needed, most = amplitude * (recipe.helium_mean - recipe.helium_surface) * gas, 1 - recipe.helium_surface
     too_much = not needed < most * gained  # too little of the gas lies below the rain to take it all
     strata.notes[TOO_MUCH_RAIN] = too_much
-    strata.notes[RAIN] = most if too_much else needed / gained
-    return abs(strata.notes[RAIN] - amplitude)
+    return most if too_much else needed / gained
 
 
 @kernel
-def _linearise(strata: Strata, body: Body, grid: Grid, state: State) -> None:
-    """Find the changes in potential and density that make them agree to first order.
+def _linearise(strata: Strata, body: Body, grid: Grid, state: State, rained: float) -> None:
+    """Find the changes in potential and density that make them agree to first order, after more rain.
 
     With h = dP / rho, the density changes by (d rho / dU) h. Inward, h follows the change in the potential U,
     but is diluted where heavier matter raises the density. The potential changes by the gravity of the mass
@@ -194,7 +209,8 @@ def _linearise(strata: Strata, body: Body, grid: Grid, state: State) -> None:
         kept = min((density[i - 1] + compression) / density[i], 1.0)
         h = kept * h + (du[i] - du[i - 1]) * (1 + kept) / 2
         h_per_scale = kept * h_per_scale + (du_per_scale[i] - du_per_scale[i - 1]) * (1 + kept) / 2
-        drho[i], drho_per_scale[i] = compressibility[i] * h, compressibility[i] * h_per_scale
+        drho[i] = compressibility[i] * h + strata.response[i] * rained
+        drho_per_scale[i] = compressibility[i] * h_per_scale
         inside -= per_mass * strata.volume[i] * drho[i]
         inside_per_scale -= per_mass * strata.volume[i] * (drho_per_scale[i] + density[i])
 

@@ -16,9 +16,10 @@ from esm_mpi.model.problem.problem import Chunk, Problem
 
 # The relative error that each step leaves the equations. It falls, since to meet the nearly dependent higher
 # moments at once would throw a fit far off.
-SLACKS = (*np.geomspace(3e-2, 1e-6, 12), *[1e-8] * 6)
+SLACKS = (*np.geomspace(3e-2, 1e-6, 12), *[1e-7] * 6)
 PULLED_STEPS, PULL = 10, 0.5  # so many steps also go this part of the way back to the draw
 LONGEST_STEP, FARTHEST, SETTLED = 1.5, 5.0, 0.02  # in the variates
+CORRECTIONS = 3  # on all levels
 MASS_TOLERANCE = 2e-3  # relative
 WORTH_STEERING = 0.5  # sigma: a quantity that scatters less, given those before it, is left to the weights
 
@@ -31,8 +32,8 @@ def scout(problem: Problem, layouts: Sequence[Layout], chunk: Chunk, structure: 
         places = np.flatnonzero(structure == index)
         equations = Equations(problem, layouts[index], chunk.starts, chunk.records, places)
         draws = np.array([generators[place].standard_normal(len(equations.names)) for place in places])
-        (points, jacobians), memory = _fit(equations, draws), equations.no_memory(places.size, full=True)
-        excess = equations.misses(points, np.arange(places.size), memory, full=True)[:, 0]
+        points, jacobians = _fit(equations, draws)
+        excess = _finish(equations, points, jacobians)
         store(equations, chunk, points, np.abs(excess) < MASS_TOLERANCE)
         chunk.values["jacobians"][places, :, : points.shape[1]] = jacobians
         chunk.values["mass_excess"][places] = excess
@@ -54,10 +55,7 @@ def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:
         memory[going], jacobians[going] = remembered[sound], slopes
 
         back = (PULL * (turn < PULLED_STEPS) * (draws - points)[going])[..., None]
-        system = slopes @ slopes.swapaxes(1, 2) + slack**2 * np.eye(equations.size)
-        steps = (back - slopes.swapaxes(1, 2) @ np.linalg.solve(system, misses[..., None] + slopes @ back))[
-            ..., 0
-        ]
+        steps = back[..., 0] - _shortest(slopes, misses[..., None] + slopes @ back, slack)
         length = np.sqrt(np.square(steps[:, :drawn]).sum(axis=1))
         turned = (steps * last[going]).sum(axis=1) < 0
         limit[going] = np.minimum(limit[going] * np.where(turned, 0.6, 1.3), LONGEST_STEP)
@@ -68,6 +66,24 @@ def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:
         if not going.size:
             break
     return points, jacobians
+
+
+def _finish(equations: Equations, points: Floats, jacobians: Floats) -> Floats:
+    """Remove most of the coarse grid's error, and record the fits. Returns the first equation's values."""
+    runs, memory = np.arange(len(points)), equations.no_memory(len(points), full=True)
+    misses = equations.misses(points, runs, memory, full=True)
+    for _ in range(CORRECTIONS):
+        steps = -_shortest(jacobians, misses[..., None], SLACKS[-1])
+        short = np.sqrt(np.square(steps).sum(axis=1)) < LONGEST_STEP
+        points[short] += steps[short]
+        misses = equations.misses(points, runs, memory, full=True)
+    return misses[:, 0]
+
+
+def _shortest(slopes: Floats, gains: Floats, slack: float) -> Floats:
+    """The shortest steps that make the equations gain so much, to within about `slack`."""
+    system = slopes @ slopes.swapaxes(1, 2) + slack**2 * np.eye(slopes.shape[1])
+    return (slopes.swapaxes(1, 2) @ np.linalg.solve(system, gains))[..., 0]
 
 
 def worth_steering(jacobians: Floats, names: tuple[str, ...]) -> tuple[str, ...]:
