@@ -8,8 +8,10 @@ The method is this project's own, and docs/method.md derives it.
     planes      the prior's density along the tilts, and its integral
     candidates  picks one of several starts
     survey      applies `planes` and `candidates` to each run
-    choosing    the pilot, which decides what to steer, with a proposal from `learning`
-    uniqueness  checks that the weights are exact for that choice
+    counting    keeps the weights exact where a target has several solutions
+    choosing    the pilot, which picks one of the `subsets` to steer by its `merit`
+    learning    gives the pilot a proposal
+    uniqueness  tells the pilot whether runs must count
     unsteered   runs for data that leave the prior nearly as it is
 """
 

@@ -10,6 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from esm_mpi.arrays import Floats
+from esm_mpi.methods.newton.merit import capped, efficiency
 from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.names import all_parameters
@@ -42,20 +43,22 @@ def with_proposal(config: Config, trial: Trial, max_rounds: int = MAX_ROUNDS) ->
     if not names or not trial.weights.any():
         return trial
     rounds = [trial if trial.proposal else run_trial(config, trial.steer, BATCHES, Proposal.prior(names))]
+    counts = bool(trial.proposal and trial.proposal.counts)
     while True:
         scores, weights = _pooled(rounds)
         if not weights.any():
             return trial
+        weights = capped(weights)
         proposal = _fit(names, scores, weights)
-        proposal = replace(proposal, reserve=config.interior.reserve(proposal))
+        proposal = replace(proposal, reserve=config.interior.reserve(proposal), counts=counts)
         learnt = effective_sample_size(weights) > ENOUGH_SAMPLES * len(names)
         if learnt and not trial.proposal and _gain(proposal, scores, weights) < LEAST_GAIN:
             return trial
         rounds.append(run_trial(config, trial.steer, BATCHES, proposal, rounds[-1].first + ROUND_IDS))
         if learnt or len(rounds) > max_rounds:
             # Runs whose splits are proposed have no rivals, which may have been worth more.
-            to_beat = trial.ess_per_run if not trial.proposal and trial.ess_per_run > GOOD_TRIAL else 0.0
-            return rounds[-1] if rounds[-1].ess_per_run > LEAST_GAIN * to_beat else trial
+            to_beat = efficiency(trial) if not trial.proposal and efficiency(trial) > GOOD_TRIAL else 0.0
+            return rounds[-1] if efficiency(rounds[-1]) > LEAST_GAIN * to_beat else trial
 
 
 def _pooled(rounds: list[Trial]) -> tuple[Floats, Floats]:

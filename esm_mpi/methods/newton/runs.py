@@ -5,17 +5,19 @@ N the density of the target, the weight is
 
     p(lambda*) / Z * L(observations) / N / |det d(steered) / d lambda|,
 
-over the chance that the start had among its candidates. That makes the weighted runs the posterior, and the
-mean weight the evidence. It is this project's own: "The weight" in docs/method.md derives it.
+over the chance that the start had among its candidates, and times the count of `counting` if the pilot asks
+for it. That makes the weighted runs the posterior, and the mean weight the evidence. It is this project's own:
+"The weight" in docs/method.md derives it.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from esm_mpi.arrays import Floats
+from esm_mpi.arrays import Flags, Floats, Integers
 from esm_mpi.jit.compiling import inlined, kernel
 from esm_mpi.jit.primitives import copy, fill
+from esm_mpi.methods.newton.counting import Ends, FirstGuesses, count_tries
 from esm_mpi.methods.newton.steering import (
     Steering,
     approach,
@@ -27,9 +29,9 @@ from esm_mpi.methods.newton.steering import (
     polish,
 )
 from esm_mpi.methods.newton.survey import Survey, Surveyor
-from esm_mpi.methods.newton.tilt import MAX_TILT, Tilt, make_tilt, place
+from esm_mpi.methods.newton.tilt import Tilt, make_tilt, place
 from esm_mpi.model.data.likelihood import likelihood_of
-from esm_mpi.model.interiors.interface import Model, log_own_weight, record, record_start, restart, solve_full
+from esm_mpi.model.interiors.interface import Model, record, record_start, restart, solve_full
 from esm_mpi.model.interiors.rows import Records, Starts
 from esm_mpi.model.problem.problem import LOG_PROPOSAL, Chunk, Problem
 from esm_mpi.physics.figure.solver import ONE_SWEEP
@@ -42,8 +44,6 @@ TARGET_DISTANCE, FIRST_SHOT_DISTANCE = 0.01, 0.25
 # In sigma: the largest error of the coarse grid, on the nominal profile, by which a first solve is aimed off.
 MAX_USUAL_ERROR = 2.0  # a run's own error differs by about a fifth, so beyond this that solve would miss
 MAX_CORRECTIONS = 11
-# The longest tilt from the prior's maximum. It lowers the density by about e^-60 (e^-15 in the widest prior).
-REACH_FROM_MODE = 30.0
 START_TOLERANCE = 3e-5  # of a solve that is only to give the start its mass
 FINEST_TOLERANCE = 1e-14
 
@@ -52,66 +52,76 @@ class Aims(NamedTuple):
     """Where the descents of some runs end and begin."""
 
     targets: Floats
-    origins: Floats  # the tilts from which `Steering.reach` is measured
-    first_tilts: Floats  # where a descent begins if the linear model gives it no first guess
+    guided: Flags  # whether a descent begins at the linear model's guess
+    first_tilts: Floats  # where it begins otherwise, and where it begins again after a failure
     usual_error: Floats  # the coarse grid's, on the nominal profile; empty if each run must find its own
-
-
-class Ends(NamedTuple):
-    """What the weights need of the descents."""
-
-    tilts: Floats
-    determinant: Floats
-    log_own: Floats  # ln of the factor that the interior adds to the weight; see `log_own_weight`
 
 
 class NewtonRunner:
     def __init__(self, problem: Problem, steer: tuple[str, ...]) -> None:
         self.model, traits = problem.model, problem.config.traits
         self.likelihood = likelihood_of(problem.config.observations, traits.model_error, first=steer)
-        # Where the steered quantities turn back along a tilt, a descent's end can depend on its start. So it
-        # then starts at the prior's maximum along the tilts, which does not depend on where the draw fell.
-        self.size, self.from_mode = len(steer), traits.folds
+        self.size, self.counts = len(steer), bool(problem.proposal and problem.proposal.counts)
         self.tilt = make_tilt(problem.tree, problem.edges, self.size)
         self.surveyor = Surveyor(problem, self.tilt)
         covariance = self.likelihood.least_covariance()[: self.size, : self.size]
-        self.steering = make_steering(
-            [INDEX[name] for name in steer],
-            covariance,
-            REACH_FROM_MODE if self.from_mode else MAX_TILT,
-            guarded=self.from_mode or traits.falls_short,
-            stops_at_folds=traits.falls_short and not self.from_mode,
-        )
+        self.steering = make_steering([INDEX[name] for name in steer], covariance, traits.falls_short)
         self.usual_error = np.zeros(0)
-        if linearised := problem.linearised:
+        # A count must recognise a solution, so its descents all come within TARGET_DISTANCE.
+        if (linearised := problem.linearised) and not self.counts:
             small = np.linalg.norm(self.steering.whitening @ linearised.coarse_error) < MAX_USUAL_ERROR
             self.usual_error = linearised.coarse_error if small else self.usual_error
 
     def __call__(self, chunk: Chunk) -> Floats:
         return np.asarray(sum(self.log_factors(chunk).values()))
 
-    def aims(self, chunk: Chunk, targets: Floats, survey: Survey) -> Aims:
-        origins = survey.mode if self.from_mode else np.zeros_like(targets)
-        return Aims(targets, origins, origins.copy(), self.usual_error)
-
     def log_factors(self, chunk: Chunk) -> dict[str, Floats]:
         """Make the runs, and return the logarithms of the factors of their weights."""
         starts = chunk.starts
         targets = self.likelihood.targets(starts.normals, chunk.values, self.size)
         survey = self.surveyor(starts, targets)
-        ends = Ends(np.zeros_like(targets), *np.full((2, len(targets)), np.nan))
-        aims = self.aims(chunk, targets, survey)
-        _run_all(self.model, self.tilt, self.steering, starts, survey, aims, chunk.records, ends)
+        if self.counts:
+            ends, tries = self._descend_and_count(starts, survey, targets, chunk.records)
+        else:
+            aims = Aims(targets, survey.guided, np.zeros_like(targets), self.usual_error)
+            ends, tries = self._descend(starts, survey, aims, chunk.records), np.ones(len(targets))
         return {
             "prior ratio": self.surveyor.log_densities(starts, survey, ends.tilts) - survey.log_start,
             "gaussian": survey.log_start - survey.log_integral,
             "jacobian": -np.log(ends.determinant),
-            "radius": ends.log_own,
+            "count": np.log(tries),
             "proposal": chunk.values[LOG_PROPOSAL],
             "choice": survey.log_choice,
             "miss": self.likelihood.log_miss(chunk.values, targets),
             "likelihood": self.likelihood.log_conditional(chunk.values, given=self.size),
         }
+
+    def _descend(self, starts: Starts, survey: Survey, aims: Aims, records: Records) -> Ends:
+        ends = Ends.unknown(*aims.targets.shape)
+        _run_all(self.model, self.tilt, self.steering, starts, survey, aims, records, ends)
+        return ends
+
+    def _descend_and_count(
+        self, starts: Starts, survey: Survey, targets: Floats, records: Records
+    ) -> tuple[Ends, Floats]:
+        """Descend from random places, and count the further descents that it takes to end there again."""
+        guesses = FirstGuesses(starts, survey)
+
+        def aims(runs: Integers) -> Aims:
+            return Aims(targets[runs], *guesses.draw(runs), self.usual_error)
+
+        def again(runs: Integers) -> Ends:  # it writes to copies of the records, which are thrown away
+            return self._descend(_rows(starts, runs), _rows(survey, runs), aims(runs), _rows(records, runs))
+
+        ends = self._descend(starts, survey, aims(np.arange(len(targets))), records)
+        return ends, count_tries(ends, again)
+
+
+def _rows(arrays: Any, runs: Integers) -> Any:
+    """A copy of some rows of an array, or of each array in a tuple."""
+    if not isinstance(arrays, tuple):
+        return arrays[runs]
+    return getattr(arrays, "_make", tuple)(_rows(each, runs) for each in arrays)
 
 
 @kernel
@@ -132,12 +142,12 @@ def _run_all(
     for run in range(aims.targets.shape[0]):
         place(tilt, starts.offset[run])
         copy(tilt.start, starts.shares[run])
-        copy(steering.origin, aims.origins[run])
         steering.offset[0], steering.steps[0] = starts.offset[run], 0
         # The start that is stored is the run's own draw, whichever candidate goes on from here.
         fill(tilt.factors, 1.0)
+        fill(steering.coefficients, 0.0)
         restart(model, starts, run)
-        started = evaluate(model, tilt, steering, aims.first_tilts[run], START_TOLERANCE, steering.values)
+        started = evaluate(model, tilt, steering, steering.coefficients, START_TOLERANCE, steering.values)
         record_start(model, records, run)
         copy(tilt.factors, survey.factors[run])
 
@@ -145,7 +155,7 @@ def _run_all(
         # at full precision, and taking on the steered quantities one at a time.
         for careful in (False, True):
             tolerance = FINEST_TOLERANCE if careful else quick_tolerance
-            guided = survey.guided[run] and not careful
+            guided = aims.guided[run] and not careful
             if careful or not started:
                 restart(model, starts, run)
             copy(steering.coefficients, survey.tilt[run] if guided else aims.first_tilts[run])
@@ -162,9 +172,10 @@ def _run_all(
                 status = fault
         if status == SUCCESS and records.max_density_respected[run]:  # or else its weight is 0
             copy(ends.tilts[run], steering.coefficients)
-            ends.log_own[run] = log_own_weight(model)
             if differentiate(model, tilt, steering, size, max(tolerance / 100, FINEST_TOLERANCE), True):
                 ends.determinant[run] = newton_step(steering, steering.step)
+                for a in range(size):
+                    copy(ends.jacobian[run, a], steering.jacobian[a])
         records.status[run], records.steps[run] = status, steering.steps[0]
 
 

@@ -9,7 +9,7 @@ from esm_mpi.arrays import Floats, Integers
 from esm_mpi.jit.compiling import inlined, kernel
 from esm_mpi.jit.linear import eliminate
 from esm_mpi.jit.primitives import add_scaled, copy, dot, fill
-from esm_mpi.methods.newton.tilt import Tilt, apply, length
+from esm_mpi.methods.newton.tilt import MAX_TILT, Tilt, apply, length
 from esm_mpi.model.interiors.interface import Model, set_shares, solve_coarse
 from esm_mpi.spec.status import NUMERICAL_FAILURE, OUT_OF_REACH, SUCCESS
 
@@ -27,10 +27,9 @@ class Steering(NamedTuple):
     indices: Integers  # of the steered quantities in `Figures.values`
     sigma: Floats
     whitening: Floats  # the inverse of their covariance's Cholesky factor
-    reach: float  # the longest tilt, from `origin`, at which a target is looked for
-    origin: Floats
-    guarded: bool  # whether a step that turns back is cut to half the last one, so that steps cannot cycle
-    stops_at_folds: bool  # whether to give up at an extremum that falls short of the target
+    # Whether a step that turns back is cut to half the last one. Steps then cannot cycle, and a descent gives
+    # up at an extremum that falls short of its target.
+    guarded: bool
     last_step: Floats
     target: Floats  # for the coarse figure
     coefficients: Floats  # lambda
@@ -44,18 +43,13 @@ class Steering(NamedTuple):
     steps: Integers  # taken in this run
 
 
-def make_steering(
-    indices: list[int], covariance: Floats, reach: float, guarded: bool, stops_at_folds: bool
-) -> Steering:
+def make_steering(indices: list[int], covariance: Floats, guarded: bool) -> Steering:
     size = len(indices)
     return Steering(
         np.array(indices, dtype=np.int64),
         np.sqrt(np.diag(covariance)),
         np.ascontiguousarray(np.linalg.inv(np.linalg.cholesky(covariance))),
-        reach,
-        origin=np.zeros(size),
-        guarded=guarded,
-        stops_at_folds=stops_at_folds,
+        guarded,
         last_step=np.zeros(size),
         target=np.zeros(size),
         coefficients=np.zeros(size),
@@ -183,13 +177,10 @@ def _take_step(
     wanted = length(step)
     if steering.guarded and dot(step, steering.last_step) < 0:  # it turned back: halve, as in bisection
         limit = min(limit, length(steering.last_step) / 2)
-        if steering.stops_at_folds and limit < SHORT_STEP and wanted > LONGEST_STEP:
+        if limit < SHORT_STEP and wanted > LONGEST_STEP:
             return OUT_OF_REACH, wanted, limit
     fraction = min(1.0, limit / wanted)
-    gone = 0.0
-    for a in range(steering.origin.size):
-        gone += abs(steering.coefficients[a] - steering.origin[a])
-    if not gone + fraction * wanted < steering.reach:  # also true if a singular Jacobian gave NaN
+    if not length(steering.coefficients) + fraction * wanted < MAX_TILT:  # also if the step is NaN
         return OUT_OF_REACH, wanted, limit
     add_scaled(steering.coefficients[:size], fraction, step)
     fill(steering.last_step, 0.0)

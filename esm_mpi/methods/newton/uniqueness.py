@@ -1,57 +1,74 @@
-"""A check of the one assumption behind `newton`'s weights.
+"""Whether runs may do without the count of `counting`, which at least doubles their cost.
 
-All tilts of a start form one family. The weights are exact if a target has at most one solution in it, and
-if the descent finds that solution from any member. So a start and a tilted copy of it must end alike.
+They may if a target has at most one solution among the tilts of a start, and a plain descent finds it. So the
+same runs are made in both ways, and those that count must find nothing that the plain ones do not.
 """
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from esm_mpi.arrays import Floats
-from esm_mpi.methods.newton.runs import Aims, NewtonRunner
-from esm_mpi.methods.newton.survey import Survey
-from esm_mpi.methods.newton.tilt import MAX_TILT
 from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.model.problem.config import Config
-from esm_mpi.model.problem.problem import Chunk, Problem
 from esm_mpi.sampling.sampler import PILOT, Sampler
+from esm_mpi.sampling.sharing import Maker, carry_out
+from esm_mpi.spec.datasets import Runs
 
-DISPLACEMENT = 1.5  # about the spread of each lambda under the prior `subdivision`
+RUNS = 512
 SAME_PROFILE = 0.02  # of the density, at every level
-MAX_AMBIGUITY = 0.01
+MAX_MISSED = 0.001  # less than one run of a usual weight: only runs that hardly matter may differ
 
 
-class _Displaced(NewtonRunner):
-    def __init__(self, problem: Problem, steer: tuple[str, ...]) -> None:
-        super().__init__(problem, steer)
-        self.steering = self.steering._replace(reach=min(2 * self.steering.reach, MAX_TILT))
-
-    def aims(self, chunk: Chunk, targets: Floats, survey: Survey) -> Aims:
-        generators = (np.random.default_rng(shares[:4].view(np.uint64)) for shares in chunk.starts.shares)
-        aims = super().aims(chunk, targets, survey)
-        aims.first_tilts[:] += [random.normal(0.0, DISPLACEMENT, self.size) for random in generators]
-        survey.guided[:] = False
-        return aims
+def counting(proposal: Proposal | None) -> Proposal:
+    """The same proposal, for runs that count."""
+    return replace(proposal or Proposal.prior(()), counts=True)
 
 
-def ambiguity(
-    config: Config, steer: tuple[str, ...], proposal: Proposal | None = None, runs: int = 256
+@dataclass(frozen=True)
+class _Comparison:
+    """A `Task`: the weights of runs that count, and whether the plain runs end as they do."""
+
+    config: Config
+    steer: tuple[str, ...]
+    proposal: Proposal | None
+    step = 32
+
+    @property
+    def label(self) -> str:
+        return f"looking for second solutions in {', '.join(self.steer)}"
+
+    @property
+    def key(self) -> str:
+        return f"second solutions {' '.join(self.steer)} {self.proposal.as_text() if self.proposal else ''}"
+
+    def maker(self) -> Maker:
+        samplers = [
+            Sampler(self.config, self.steer, each, stream=PILOT)
+            for each in (self.proposal, counting(self.proposal))
+        ]
+
+        def compare(ids: range) -> Runs:
+            plain, counted = (sampler.run(ids.start, ids.stop) for sampler in samplers)
+            alike = np.isclose(plain["density"], counted["density"], rtol=SAME_PROFILE).all(axis=1)
+            return {"weight": counted["weight"], "alike": alike}
+
+        return compare
+
+
+def missed_share(
+    config: Config, steer: tuple[str, ...], proposal: Proposal | None = None, runs: int = RUNS
 ) -> float:
-    """The part of the successful runs that end elsewhere, or fail, from a tilted start."""
-    sampler = Sampler(config, steer, proposal, stream=PILOT)
-    first = sampler.run(0, runs)
-    sampler.runner = _Displaced(sampler.problem, steer)
-    second = sampler.run(0, runs)
-    alike = np.isclose(first["density"], second["density"], rtol=SAME_PROFILE).all(axis=1)
-    # A descent that always begins at the prior's maximum is at fault only if it misses what another finds.
-    weights = second["weight"] + (0 if config.traits.folds else first["weight"])
+    """Roughly the share of the posterior that runs miss if they do not count; 1 if none has any weight."""
+    rows = carry_out(_Comparison(config, steer, proposal), range(runs))
+    weights = rows["weight"]
     if not weights.any():
-        return 0.0
-    # Capping the weights lets every run that matters count, where a few large ones would hide the rest.
+        return 1.0
+    # Capping the weights lets every run that matters be seen, where a few large ones would hide the rest.
     weights = np.minimum(weights, np.median(weights[weights > 0]))
-    return float(weights[~alike].sum() / weights.sum())
+    return float(weights[~rows["alike"]].sum() / weights.sum())
 
 
-def ends_are_unique(config: Config, steer: tuple[str, ...], proposal: Proposal | None) -> bool:
-    """Whether the weights are exact for this choice. A J2 or C22 known to be monotonic needs no trial."""
+def count_is_needless(config: Config, steer: tuple[str, ...], proposal: Proposal | None) -> bool:
+    """Whether plain runs have exact weights. A J2 or C22 that is known to be monotonic needs no trial."""
     monotonic = steer in (("J2",), ("C22",)) and config.traits.monotonic
-    return not steer or monotonic or ambiguity(config, steer, proposal) <= MAX_AMBIGUITY
+    return not steer or monotonic or missed_share(config, steer, proposal) <= MAX_MISSED

@@ -22,13 +22,14 @@ FREEDOM = 4.0  # the degrees of freedom of Student's t, which gives the heavy ta
 
 @dataclass(frozen=True)
 class Proposal:
-    """A Gaussian in the scores of `names`, mixed with a little of the prior."""
+    """A Gaussian in the scores of `names`, mixed with a little of the prior. There may be no names."""
 
     names: tuple[str, ...]
     mean: tuple[float, ...]
     factor: tuple[tuple[float, ...], ...]  # the Cholesky factor of the covariance
     heavy: tuple[str, ...] = ()  # the names whose variates have heavy tails in place of a Gaussian's
     reserve: "Proposal | None" = None  # a second fit, for what a single Gaussian would neglect
+    counts: bool = False  # whether runs descend from random places and count their tries; see `newton.counting`
 
     @classmethod
     def fitted(
@@ -50,14 +51,14 @@ class Proposal:
     def _from_fields(cls, fields: dict[str, Any]) -> Self:
         names, mean, heavy = (tuple(fields[key]) for key in ("names", "mean", "heavy"))
         reserve = cls._from_fields(fields["reserve"]) if fields.get("reserve") else None
-        return cls(names, mean, tuple(map(tuple, fields["factor"])), heavy, reserve)
+        return cls(names, mean, tuple(map(tuple, fields["factor"])), heavy, reserve, fields.get("counts", False))
 
     def as_text(self) -> str:
         return json.dumps(asdict(self))
 
     @cached_property
     def _arrays(self) -> tuple[Floats, Floats, Floats, float]:
-        factor = np.array(self.factor)
+        factor = np.array(self.factor).reshape(len(self.names), len(self.names))
         return np.array(self.mean), factor, np.linalg.inv(factor), float(np.log(factor.diagonal()).sum())
 
     def draw(self, random: np.random.Generator) -> Floats:
