@@ -21,7 +21,7 @@ from tests.postprocess.conftest import command
 PAGE = (ROOT / "docs/tutorial.md").read_text(encoding="utf-8")
 SECTIONS = dict(re.findall(r"^## (.*?)\n(.*?)(?=^## |\Z)", PAGE, re.S | re.M))
 FEWER_RUNS = ["--set", "profile.levels=64", "--runs", "2000"]
-# On so few levels, the pilot's choice hangs on a few runs with two solutions. The safe one needs more runs.
+# With J4 steered too, a rare run near a fold may get a warning. J2 alone needs more runs.
 FOR_WINDS = ["--set", "profile.levels=64", "--set", "sampling.steer=J2", "--runs", "20000"]
 COARSER = 10  # the factor on a forecast's absolute errors, which the fewer runs need
 EARTH = 5.9722e24

@@ -89,6 +89,7 @@ def test_a_proposal_that_was_saved_without_a_reserve_has_none():
     text = '{"names": ["a"], "mean": [1.0], "factor": [[0.5]], "heavy": []}'
     proposal = Proposal.from_text(text)
     assert proposal == Proposal(("a",), (1.0,), ((0.5,),))
+    assert not proposal.counts
     mixture = 0.05 * stats.norm.pdf(2) + 0.95 * stats.norm.pdf(2, 1, 0.5)
     assert np.exp(proposal.log_factor(np.array([[2.0]]))) == pytest.approx(stats.norm.pdf(2) / mixture)
 

@@ -70,6 +70,7 @@ CASES = {
     "uniform period": (uranus(period=Uncertain(60000.0, bounds=(50000.0, 70000.0))), ("J2",)),
     "uncertain mass, radius and surface": (uranus(*BULK), ("J2",)),
     "winds": (uranus("winds.polynomial=[60 m/s, -30 m/s]"), ("J2",)),
+    "J2 and J6 without J4": (uranus(J6=(0.57e-6, 0.05e-6)), ("J2", "J6")),
     "observed inertia": (uranus(**INERTIA), ("J2", "J4")),
     "steered inertia": (uranus(**INERTIA), ("nmoi_equatorial_radius",)),
     "lopsided errors": (shipped("uranus", "profile.levels=16", *LOPSIDED), ("J2",)),

@@ -7,7 +7,7 @@ import pytest
 from scipy.spatial.distance import mahalanobis
 
 from esm_mpi import solve_figure
-from esm_mpi.methods.newton.uniqueness import ambiguity
+from esm_mpi.methods.newton.uniqueness import missed_share
 from esm_mpi.model.interiors.cells import spread
 from esm_mpi.model.problem.problem import Problem
 from esm_mpi.physics.planet import WindPolynomial, level_radii
@@ -160,7 +160,7 @@ def test_reachable_targets_are_reached_with_five_moments_steered():
         first, **{name: (figure.value(name), 2e-11 + 1e-7 * abs(values[name])) for name in values}
     )
     assert Sampler(config, tuple(values)).run(0, 20)["weight"].any()
-    assert ambiguity(config, tuple(values), runs=100) < 0.01
+    assert missed_share(config, tuple(values), runs=100) < 0.01
 
 
 @pytest.mark.parametrize("shares", [np.nan, 0.0])

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
+from esm_mpi.methods.newton.uniqueness import counting
 from esm_mpi.model.keys import Chosen
 from esm_mpi.physics.figure.spheroids import make_body
 from esm_mpi.physics.planet import level_radii, spheroid_radii
@@ -21,7 +22,7 @@ from tests.winds.common import Fast
 DRAWS, FIELDS, RUNS = 20_000, 64, 8_000
 BOTH = ("J2", "J4")
 # The wind's error is far beyond Uranus's, so that it matters as much as these wide errors do. The winds
-# are shallow enough for a target in J2 and J4 to have one solution.
+# are shallow enough for runs that do not count to be exact.
 CONFIG = observing(
     shipped(
         "uranus_winds",
@@ -80,6 +81,15 @@ def test_against_brute_force(steer):
     for weights in (runs["weight"], true_weights):  # so the test has power
         assert weights.std() / np.sqrt(weights.size) < 0.05 * weights.mean()
     assert deviation(runs) < LIMIT
+
+
+def test_runs_that_count_against_brute_force():
+    assert deviation(Sampler(CONFIG, BOTH, counting(None)).run(0, RUNS // 2)) < LIMIT
+
+
+def test_uranus_under_deep_winds_counts_and_steers_both_moments():
+    pilot = run_pilot(shipped("uranus_winds", "profile.levels=64"))
+    assert pilot.steer == BOTH and pilot.proposal.counts
 
 
 def test_the_pilots_proposal_keeps_the_weights_exact():

@@ -96,7 +96,7 @@ def _best_exact(config: Config, trials: list[Trial]) -> Trial:
 
 def _made_exact(config: Config, trial: Trial) -> Trial:
     """This trial if its weights are exact as they are, or else one like it whose runs count."""
-    if count_is_needless(config, trial.steer, trial.proposal):
+    if count_is_needless(config, trial):
         return trial
     for batches in (BATCHES, BATCHES_BEFORE_REFUSING):
         counted = run_trial(config, trial.steer, batches, counting(trial.proposal), FRESH_IDS)

@@ -18,7 +18,7 @@ from esm_mpi.model.interiors.rows import Starts
 log = logging.getLogger(__name__)
 
 # A descent begins at the prior's maximum along the tilts, plus Gaussian noise of one of these widths. The
-# prior `subdivision` spreads each lambda by about 1.5. With no noise, the linear model's guess is tried first.
+# prior `subdivision` spreads each lambda by about 1.5. Without noise, the linear model guides it.
 WIDTHS = (0.0, 0.0, 1.5, 4.0)
 SAME_TILT = 0.5  # on sum |lambda_a - lambda_a'|: far more than two descents to one solution differ by
 # A run with m solutions needs m further descents on average, and this many at most m times in 27,000.

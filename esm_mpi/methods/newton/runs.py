@@ -6,8 +6,8 @@ N the density of the target, the weight is
     p(lambda*) / Z * L(observations) / N / |det d(steered) / d lambda|,
 
 over the chance that the start had among its candidates, and times the count of `counting` if the pilot asks
-for it. That makes the weighted runs the posterior, and the mean weight the evidence. It is this project's own:
-"The weight" in docs/method.md derives it.
+for it. That makes the weighted runs the posterior, and the mean weight the evidence. It is this project's
+own: "The weight" in docs/method.md derives it.
 """
 
 from typing import Any, NamedTuple

@@ -6,7 +6,6 @@ those choices is good already, changes it by one quantity at a time for as long 
 
 import numpy as np
 
-from esm_mpi.methods.newton import MAX_STEERED
 from esm_mpi.methods.newton.learning import first_proposal
 from esm_mpi.methods.newton.merit import efficiency, ranked
 from esm_mpi.model.problem.config import Config
@@ -38,9 +37,9 @@ def search(config: Config, batches: int, known: Trial | None = None) -> list[Tri
         trials[()] = run_trial(config, (), batches, proposal)
     for sequence in sequences:
         kept: Trial | None = None
-        for index, name in enumerate(sequence):
-            if kept and not set(sequence[index:]) & set(_worth_adding(config, kept)):
-                break
+        for name in sequence:
+            if kept and name not in _worth_adding(config, kept):
+                continue
             steer = (*kept.steer, name) if kept else (name,)
             trial = trials[steer] = trials.get(steer) or run_trial(config, steer, batches, proposal)
             if trial.reached.any() and not (kept and efficiency(kept) > max(efficiency(trial), RELIABLE_ESS)):
@@ -74,7 +73,7 @@ def _neighbours(config: Config, trial: Trial) -> list[tuple[str, ...]]:
     return [
         tuple(sorted(steer, key=lambda name: (degree_of(name) or 3, name)))  # J2, k2 and its like, J4, ...
         for steer in choices
-        if 1 <= len(steer) <= MAX_STEERED and not {"J2", "C22"} <= set(steer)
+        if steer and not {"J2", "C22"} <= set(steer)
     ]
 
 

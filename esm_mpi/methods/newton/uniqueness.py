@@ -12,11 +12,13 @@ from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.model.problem.config import Config
 from esm_mpi.sampling.sampler import PILOT, Sampler
 from esm_mpi.sampling.sharing import Maker, carry_out
+from esm_mpi.sampling.trials import Trial
 from esm_mpi.spec.datasets import Runs
 
 RUNS = 512
 SAME_PROFILE = 0.02  # of the density, at every level
 MAX_MISSED = 0.001  # less than one run of a usual weight: only runs that hardly matter may differ
+MAX_FALLING_SHORT = 0.01  # of the runs
 
 
 def counting(proposal: Proposal | None) -> Proposal:
@@ -50,7 +52,7 @@ class _Comparison:
         def compare(ids: range) -> Runs:
             plain, counted = (sampler.run(ids.start, ids.stop) for sampler in samplers)
             alike = np.isclose(plain["density"], counted["density"], rtol=SAME_PROFILE).all(axis=1)
-            return {"weight": counted["weight"], "alike": alike}
+            return {"weight": counted["weight"], "alike": np.asarray(alike)}
 
         return compare
 
@@ -68,7 +70,11 @@ def missed_share(
     return float(weights[~rows["alike"]].sum() / weights.sum())
 
 
-def count_is_needless(config: Config, steer: tuple[str, ...], proposal: Proposal | None) -> bool:
-    """Whether plain runs have exact weights. A J2 or C22 that is known to be monotonic needs no trial."""
-    monotonic = steer in (("J2",), ("C22",)) and config.traits.monotonic
-    return not steer or monotonic or missed_share(config, steer, proposal) <= MAX_MISSED
+def count_is_needless(config: Config, trial: Trial) -> bool:
+    """Whether plain runs like this trial's have exact weights."""
+    if not trial.steer or (trial.steer in (("J2",), ("C22",)) and config.traits.monotonic):
+        return True
+    # Where some targets lie beyond a fold, others have a second solution, if too seldom for a short check.
+    if config.traits.falls_short and np.mean(trial.solved & ~trial.reached) > MAX_FALLING_SHORT:
+        return False
+    return missed_share(config, trial.steer, trial.proposal) <= MAX_MISSED

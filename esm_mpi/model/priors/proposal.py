@@ -29,7 +29,9 @@ class Proposal:
     factor: tuple[tuple[float, ...], ...]  # the Cholesky factor of the covariance
     heavy: tuple[str, ...] = ()  # the names whose variates have heavy tails in place of a Gaussian's
     reserve: "Proposal | None" = None  # a second fit, for what a single Gaussian would neglect
-    counts: bool = False  # whether runs descend from random places and count their tries; see `newton.counting`
+    counts: bool = (
+        False  # whether runs descend from random places and count their tries; see `newton.counting`
+    )
 
     @classmethod
     def fitted(
@@ -51,7 +53,9 @@ class Proposal:
     def _from_fields(cls, fields: dict[str, Any]) -> Self:
         names, mean, heavy = (tuple(fields[key]) for key in ("names", "mean", "heavy"))
         reserve = cls._from_fields(fields["reserve"]) if fields.get("reserve") else None
-        return cls(names, mean, tuple(map(tuple, fields["factor"])), heavy, reserve, fields.get("counts", False))
+        return cls(
+            names, mean, tuple(map(tuple, fields["factor"])), heavy, reserve, fields.get("counts", False)
+        )
 
     def as_text(self) -> str:
         return json.dumps(asdict(self))
