@@ -65,7 +65,9 @@ class NewtonRunner:
         self.tilt = make_tilt(problem.tree, problem.edges, self.size)
         self.surveyor = Surveyor(problem, self.tilt)
         covariance = self.likelihood.least_covariance()[: self.size, : self.size]
-        self.steering = make_steering([INDEX[name] for name in steer], covariance, traits.falls_short)
+        # Unguarded steps from a random place often cycle, which would make counts of a hundred.
+        guarded = traits.falls_short or self.counts
+        self.steering = make_steering([INDEX[name] for name in steer], covariance, guarded)
         self.usual_error = np.zeros(0)
         # A count must recognise a solution, so its descents all come within TARGET_DISTANCE.
         if (linearised := problem.linearised) and not self.counts:

@@ -37,6 +37,9 @@ def search(config: Config, batches: int, known: Trial | None = None) -> list[Tri
         trials[()] = run_trial(config, (), batches, proposal)
     for sequence in sequences:
         kept: Trial | None = None
+        usual = trials.get(("J2",))
+        if usual and usual.reached.any() and sequence[0] not in ("J2", *_worth_adding(config, usual)):
+            continue  # J2 meets it already, so it would not do better in J2's place
         for name in sequence:
             if kept and name not in _worth_adding(config, kept):
                 continue
