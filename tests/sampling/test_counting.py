@@ -89,10 +89,10 @@ def test_solutions_that_are_close_are_told_apart_by_the_side_of_their_fold():
 def test_a_count_that_is_cut_off_fails_its_run_and_says_so(monkeypatch, caplog):
     whole, counts = counted()
     monkeypatch.setattr("esm_mpi.methods.newton.counting.MAX_TRIES", 2)
-    runs, cut = Sampler(CONFIG, STEER, counting(None)).run(0, 100), counts[:100] > 2.5
+    runs, cut = Sampler(CONFIG, STEER, counting(None)).run(0, 1000), counts[:1000] > 2.5
     assert cut.any() and caplog.text.count("not found again in 2 tries") == cut.sum()
-    assert np.array_equal(runs["status"], np.where(cut, Status.NUMERICAL_FAILURE, whole["status"][:100]))
-    assert np.array_equal(runs["weight"], np.where(cut, 0, whole["weight"][:100]))
+    assert np.array_equal(runs["status"], np.where(cut, Status.NUMERICAL_FAILURE, whole["status"][:1000]))
+    assert np.array_equal(runs["weight"], np.where(cut, 0, whole["weight"][:1000]))
 
 
 def test_a_run_that_counts_depends_on_its_id_alone_and_stores_its_own_draw():
