@@ -1,25 +1,51 @@
-"""What a composition costs, and what its assumptions do to the heavy mass. It needs one core.
+"""What a composition costs, what its assumptions do, and whether its intervals and errors hold.
 
-    python -m benchmarks.composition [speed] [assumptions]
+    python -m benchmarks.composition [speed] [assumptions] [seeds] [ranks]
 
-`speed` times the whole command, and OptToF beside it where that is installed (see peers.py).
+`speed` times the whole command on one core, and OptToF beside it where that is installed (see peers.py).
+`seeds` compares the scatter among campaigns with their stated errors. `ranks` samples made-up planets, whose
+true values should lie anywhere in their posteriors with equal chance. These two use `--cores`.
 """
 
 import argparse
 import sys
+from collections import Counter
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from joblib import Parallel, delayed
+from scipy.stats import kstest
 
 import postprocess
 from benchmarks import peers
 from benchmarks.harness import ROOT, Cost, measure, run_benchmarks, verdict
+from esm_mpi import InputError, load_config
+from esm_mpi.model.problem.config import Config
+from esm_mpi.sampling.pilot import run_pilot
+from esm_mpi.sampling.sampler import Sampler
+from esm_mpi.sampling.weights import effective_sample_size
+from postprocess.stats.weighted import describe
+from tests.composition.made_up import observed, planets_like
 
 EARTH = 5.9722e24
 # The least effective samples in the time of one run of OptToF.
-PLANETS = {"uranus": 300, "neptune": 300, "jupiter": 30, "saturn": 30}
-MAX_MEGABYTES = 500
-SHOWN = {"heavy_mass": EARTH, "central_heavy_fraction": 1, "central_temperature": 1e3, "central_density": 1}
+INPUTS = {
+    "uranus_composition": 100,
+    "neptune_composition": 100,
+    "jupiter_composition": 30,
+    "saturn_composition": 30,
+    "jupiter_complete": 10,
+    "saturn_complete": 10,
+}
+MAX_MEGABYTES = 400
+SHOWN = {
+    "heavy_mass": EARTH,
+    "rock_mass": EARTH,
+    "core_mass": EARTH,
+    "envelope_base": 1,
+    "central_temperature": 1e3,
+}
 VARIANTS = {
     "the defaults": (),
     "prior `stationary`": ("profile.prior=stationary",),
@@ -28,19 +54,16 @@ VARIANTS = {
     "`superadiabaticity: 0.2`": ("composition.superadiabaticity=0.2",),
     "`superadiabaticity: 0.5`": ("composition.superadiabaticity=0.5",),
 }
+SEEDS, SCATTER = 8, (0.6, 1.5)  # the scatter over the stated error
+FOLLOWED = ("heavy_mass", "rock_mass", "core_mass", "central_temperature", "surface_heavy_fraction", "k2")
+RANKED = (*FOLLOWED[:5], "water_mass", "envelope_base", "core_radius")
+LEAST_P = 0.01  # for all the ranked quantities together
 
 
-def campaign(output: Path, planet: str, runs: int, *overrides: str) -> Cost:
-    """The cost of the whole command, pilot and files included."""
-    command = (sys.executable, "-m", "esm_mpi", ROOT / "input" / f"{planet}_composition.yaml", "--overwrite")
-    cost, _ = measure(*command, "--runs", runs, "--output", output, *(f"--set={each}" for each in overrides))
-    return cost
-
-
-def sample(folder: Path, planet: str, runs: int, *overrides: str) -> tuple[Cost, dict]:
-    """A campaign's cost, and its result's summary."""
-    output = folder / "result.h5"
-    cost = campaign(output, planet, runs, *overrides)
+def sample(output: Path, name: str, *overrides: str) -> tuple[Cost, dict]:
+    """The cost of the whole command, pilot and files included, and its result's summary."""
+    command = (sys.executable, "-m", "esm_mpi", ROOT / "input" / f"{name}.yaml", "--overwrite")
+    cost, _ = measure(*command, "--output", output, *(f"--set={each}" for each in overrides))
     return cost, postprocess.load(output).summary()
 
 
@@ -50,17 +73,25 @@ def spread(summary: dict, name: str, unit: float) -> str:
 
 
 def speed(folder: Path, args: argparse.Namespace) -> bool:
-    campaign(folder / "result.h5", "neptune", 10, "profile.levels=16")  # compiles the kernels
+    few = ("profile.levels=16", "sampling={runs: 10}", "composition.structure=layers", "gravity=null")
+    for name in ("neptune_composition", "jupiter_complete"):  # compiles the kernels
+        sample(folder / "result.h5", name, *few[: 3 if "complete" in name else 4])
     peer, met = peers.mean_opttof_run(), []
     print(f"OptToF takes {peer:.1f} s a run" if peer else "Without OptToF there are no ratios")
-    for planet, least in PLANETS.items():
-        cost, summary = sample(folder, planet, args.runs)
+    for name, least in INPUTS.items():
+        cost, summary = sample(folder / "result.h5", name)
         samples = summary["effective_sample_size"]
         print(
-            f"{planet}: {cost.seconds:.0f} s, {samples / args.runs:.3f} effective samples a run, "
-            f"{samples / cost.seconds:.0f} a second; Pareto k {summary['pareto_k']:.2f}"
+            f"{name}: {cost.seconds:.0f} s, {summary['runs']:,} runs, {samples / summary['runs']:.2f} effective "
+            f"samples a run, {samples / cost.seconds:.0f} a second; Pareto k {summary['pareto_k']:.2f}"
         )
-        print("  " + "; ".join(f"{name} {spread(summary, name, unit)}" for name, unit in SHOWN.items()))
+        print("  " + "; ".join(f"{each} {spread(summary, each, unit)}" for each, unit in SHOWN.items()))
+        chances = summary["structures"].items()
+        print(
+            "  "
+            + "; ".join(f"{each} {own['probability']:.3f} +- {own['error']:.3f}" for each, own in chances)
+        )
+        print("".join(f"  warning: {each}\n" for each in summary["warnings"]), end="")
         met.append(verdict(f"{cost.megabytes:.0f} MB", cost.megabytes < MAX_MEGABYTES))
         if peer:
             ratio = samples / cost.seconds * peer
@@ -69,16 +100,105 @@ def speed(folder: Path, args: argparse.Namespace) -> bool:
 
 
 def assumptions(folder: Path, args: argparse.Namespace) -> bool:
-    print("| Uranus, with | Heavy mass | Rock | Central temperature | ESS |\n" + "| --- " * 5 + "|")
+    print("| Uranus, with | Heavy mass | Rock | Central temperature | ESS a run |\n" + "| --- " * 5 + "|")
     for label, overrides in VARIANTS.items():
-        _, summary = sample(folder, "uranus", args.runs // 2, "profile.levels=256", *overrides)
+        settings = ("profile.levels=256", "sampling={runs: 4000}", *overrides)
+        _, summary = sample(folder / "result.h5", "uranus_composition", *settings)
         shown = (("heavy_mass", EARTH), ("rock_mass", EARTH), ("central_temperature", 1e3))
         cells = [label, *(spread(summary, *each) for each in shown)]
-        print(f"| {' | '.join(cells)} | {np.round(summary['effective_sample_size'], -1):.0f} |", flush=True)
+        print(
+            f"| {' | '.join(cells)} | {summary['effective_sample_size'] / summary['runs']:.2f} |", flush=True
+        )
     return True
+
+
+def estimates(output: Path, name: str, seed: int, samples: int) -> dict[tuple[str, str], tuple[float, float]]:
+    """Values and their stated errors, by their kind and their name."""
+    _, summary = sample(output, name, f"sampling.seed={seed}", f"sampling.effective_samples={samples}")
+    found = {
+        ("evidences", each): (own["ln_evidence"], own["ln_evidence_error"])
+        for each, own in summary["structures"].items()
+    }
+    ensemble = postprocess.load(output)
+    for quantity in FOLLOWED:
+        stated = describe(ensemble.read(quantity), ensemble.read("weight"))
+        found["means", quantity] = stated.mean, stated.mean_error
+        for percent in (2.5, 97.5):
+            found[f"{percent} percentiles", quantity] = (
+                stated.percentiles[percent],
+                stated.percentile_errors[percent],
+            )
+    output.unlink()
+    return found
+
+
+def seeds(folder: Path, args: argparse.Namespace) -> bool:
+    """One ratio from 8 seeds scatters by 27 % itself, so those of a kind are judged by their root mean square."""
+    met = []
+    for name in args.inputs:
+        jobs = (
+            delayed(estimates)(folder / f"{seed}.h5", name, seed, args.samples)
+            for seed in range(1, SEEDS + 1)
+        )
+        campaigns, ratios = Parallel(args.cores)(jobs), {}
+        for kind, quantity in campaigns[0]:
+            values, errors = np.transpose([each[kind, quantity] for each in campaigns])
+            if values.std() or errors.any():  # a percentile in a point mass has neither
+                ratios.setdefault(kind, {})[quantity] = values.std(ddof=1) / np.sqrt(np.mean(errors**2))
+        print(f"{name}: the scatter of {SEEDS} seeds over their stated errors")
+        for kind, own in ratios.items():
+            pooled = float(np.sqrt(np.mean(np.square(list(own.values())))))
+            listed = ", ".join(f"{quantity} {ratio:.2f}" for quantity, ratio in own.items())
+            met.append(verdict(f"{kind} {pooled:.2f} ({listed})", SCATTER[0] <= pooled <= SCATTER[1]))
+    return all(met)
+
+
+def ranks_of(config: Config, truth: dict, ties: np.ndarray) -> list[float]:
+    """The share of the weight below each true value, then the effective samples. A tie is broken at random."""
+    try:
+        pilot = run_pilot(config)
+    except InputError as error:  # a planet that exists was refused: a miss in every quantity
+        print(error, file=sys.stderr)
+        return [0.0] * (len(RANKED) + 1)
+    runs = Sampler(config, pilot.steer, pilot.proposal).run(0, 1000)
+    shares = [
+        np.average((runs[name] < truth[name]) + tie * (runs[name] == truth[name]), weights=runs["weight"])
+        for name, tie in zip(RANKED, ties, strict=True)
+    ]
+    return [*shares, effective_sample_size(runs["weight"])]
+
+
+def ranks(folder: Path, args: argparse.Namespace) -> bool:
+    config, random = (
+        load_config(ROOT / "input/uranus_composition.yaml", ["profile.levels=256"]),
+        np.random.default_rng(1),
+    )
+    truths, jobs = list(planets_like(config, args.planets, random)), []
+    for seed, truth in enumerate(truths):
+        mock = replace(observed(config, truth, random), sampling=replace(config.sampling, seed=seed))
+        jobs.append(delayed(ranks_of)(mock, truth, random.random(len(RANKED))))
+    *shares, sizes = np.transpose(Parallel(args.cores)(jobs))
+    print(dict(Counter(truth["structure"] for truth in truths)))
+    print(
+        f"{np.sum(sizes == 0)} refused; effective samples: least {sizes.min():.0f}, median {np.median(sizes):.0f}"
+    )
+    met = []
+    for name, own in zip(RANKED, shares, strict=True):
+        held, chance = (
+            [np.mean(abs(own - 0.5) < claim / 2) for claim in (0.68, 0.95)],
+            kstest(own, "uniform").pvalue,
+        )
+        text = f"{name}: {held[0]:.0%} within 68 %, {held[1]:.0%} within 95 %; uniform with p = {chance:.2f}"
+        met.append(verdict(text, chance > LEAST_P / len(RANKED)))
+    return all(met)
 
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--runs", type=int, default=20_000, help="of a campaign, at 60 kB of disk each")
-    sys.exit(run_benchmarks(parser, (speed, assumptions)))
+    parser.add_argument("--cores", type=int, default=1)
+    parser.add_argument(
+        "--inputs", nargs="+", default=["uranus_composition", "jupiter_complete"], help="of seeds"
+    )
+    parser.add_argument("--samples", type=int, default=1000, help="effective ones, for each of the seeds")
+    parser.add_argument("--planets", type=int, default=60, help="of ranks")
+    sys.exit(run_benchmarks(parser, (speed, assumptions, seeds, ranks)))

@@ -1,7 +1,10 @@
 """A composition's campaign, on real ranks and with a user's own table."""
 
+import contextlib
 import json
 import shutil
+import subprocess
+import sys
 
 import h5py
 import numpy as np
@@ -9,28 +12,52 @@ import pytest
 
 from esm_mpi import InputError, load_config, sample
 from esm_mpi.physics.materials.mixture import mixture
+from esm_mpi.sampling.weights import effective_sample_size
+from esm_mpi.storage.files import pilot_paths, shard_paths
 from esm_mpi.storage.result import open_result
-from tests.campaign.jobs import Job, assert_same_runs
+from tests.campaign.jobs import PATIENCE, Job, assert_same_runs
 from tests.conftest import ROOT
 from tests.postprocess.conftest import command
 
 SOURCE = ROOT / "input/neptune_composition.yaml"
 FEW = "profile.levels=16"
+QUICK = ["sampling.effective_samples=null", "composition.structure=layers"]
 
 
-def test_ranks_and_resuming_change_no_run(tmp_path, monkeypatch):
-    whole, parts = tmp_path / "whole.h5", tmp_path / "parts.h5"
-    sample(SOURCE, output=parts, runs=40, overrides=[FEW])  # first, so that the ranks need not compile
-    job = Job(ROOT, SOURCE, "--set", FEW, "--runs", 90, "--output", whole, ranks=3)
-    try:
-        job.ends(0)
-    finally:
-        job.close()
-    assert "split_1" in json.loads(open_result(parts).attributes["proposal"])["names"]
+def test_ranks_a_kill_in_the_pilot_and_resuming_change_no_run(tmp_path):
+    whole, killed = tmp_path / "whole.h5", tmp_path / "killed.h5"
+    first = sample(SOURCE, output=whole, runs=40, overrides=[FEW, QUICK[0]])  # so that ranks need not compile
+    assert len(json.loads(open_result(first).attributes["proposal"])["atlas"]["covers"]) == 3
+    sample(SOURCE, output=whole, runs=50, effective_samples=150, overrides=[FEW])
 
-    monkeypatch.setattr("esm_mpi.methods.newton.learning.WIDENING", 1.5)  # it must keep the first proposal
-    sample(SOURCE, output=parts, runs=90, overrides=[FEW])
-    assert_same_runs(parts, whole, runs=90)
+    arguments = (SOURCE, "--set", FEW, "--runs", 50, "--effective-samples", 150, "--output", killed)
+    with contextlib.closing(Job(ROOT, *arguments, ranks=2, faults=["kill_in_pilot=1"])) as job:
+        assert job.process.wait(PATIENCE) != 0
+    assert pilot_paths(killed) and not shard_paths(killed)
+    with contextlib.closing(Job(ROOT, *arguments, ranks=3)) as job:
+        assert "resuming its pilot" in job.ends(0).stderr
+    assert effective_sample_size(open_result(killed).read("weight")) >= 150
+    assert_same_runs(killed, whole, runs=open_result(whole).runs)
+
+
+SCRIPT = """
+import sys
+import esm_mpi
+
+def shape(radius, p):
+    return {"heavy_fraction": 0.1 + 0.9 * esm_mpi.inside(radius, p["step"]), "rock_share": p["rock"]}
+
+mine = esm_mpi.Structure("mine", lambda *both: shape(*both), step={"min": 0.5, "max": 1}, rock={"min": 0, "max": 1})
+esm_mpi.sample(sys.argv[1], output=sys.argv[2], runs=200, structures=[mine], overrides=sys.argv[3:])
+"""
+
+
+def test_a_users_structure_gives_the_same_runs_on_two_ranks(tmp_path):
+    for name, launcher in (("one.h5", []), ("two.h5", ["mpirun", "-n", "2"])):
+        command = [*launcher, sys.executable, "-c", SCRIPT, SOURCE, tmp_path / name, FEW, QUICK[0]]
+        subprocess.run(command, cwd=ROOT, check=True, timeout=2 * PATIENCE)
+    assert open_result(tmp_path / "two.h5").read("weight").any()
+    assert_same_runs(tmp_path / "two.h5", tmp_path / "one.h5", runs=200)
 
 
 def write_water(path, denser):
@@ -47,14 +74,14 @@ def write_water(path, denser):
 def test_a_users_table_counts_by_its_numbers_and_a_result_opens_without_it(tmp_path, grid):
     first, moved, output = tmp_path / "water.csv", tmp_path / "moved.csv", tmp_path / "own.h5"
     write_water(first, denser=1.0)
-    settings = [FEW, "sampling.steer=J2", f"composition.materials.water={first}"]
+    settings = [FEW, *QUICK, f"composition.materials.water={first}"]
     result = open_result(sample(SOURCE, output=output, runs=60, overrides=settings))
     own = load_config(SOURCE, settings).interior.load_tables()
-    row = np.flatnonzero(result.read("weight"))[0]
+    row = np.flatnonzero(result.read("weight") * (result.read("core_radius") < 0.3))[0]
     names = ("pressure", "temperature", "heavy_fraction", "rock_share", "helium_share")
-    centre, density = [result.read(name)[row, -1] for name in names], result.read("density")[row, -1]
-    assert mixture(own, *centre).density == pytest.approx(density, rel=0.01)
-    assert mixture(grid, *centre).density != pytest.approx(density, rel=0.01)
+    mantle, density = [result.read(name)[row, 9] for name in names], result.read("density")[row, 9]
+    assert mixture(own, *mantle).density == pytest.approx(density, rel=0.01)
+    assert mixture(grid, *mantle).density != pytest.approx(density, rel=0.01)
 
     shutil.move(first, moved)
     assert command("summary", output).status == 0
@@ -66,7 +93,7 @@ def test_a_users_table_counts_by_its_numbers_and_a_result_opens_without_it(tmp_p
 
 
 def test_materials_that_are_treated_otherwise_are_other_physics(tmp_path, grid, monkeypatch):
-    settings, output = ["profile.levels=128", "sampling.steer=J2"], tmp_path / "n.h5"
+    settings, output = ["profile.levels=128", *QUICK], tmp_path / "n.h5"
     sample(SOURCE, output=output, runs=20, overrides=settings)
     with h5py.File(output) as file:
         assert "woma:CMS19_He.txt" in file.attrs["config"]

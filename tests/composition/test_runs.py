@@ -124,7 +124,11 @@ def test_uranus_is_that_of_a_separate_implementation(piloted):
         for structure, percentiles in by_structure.items():
             below = runs[name][:, None] < unit * np.array(percentiles)
             ours = np.average(below, axis=0, weights=runs["weight"] * (runs["structure"] == structure))
-            assert (abs(ours - shares) < 2 * np.sqrt(shares * (1 - shares) / 30)).all(), (name, structure, ours)
+            assert (abs(ours - shares) < 2 * np.sqrt(shares * (1 - shares) / 30)).all(), (
+                name,
+                structure,
+                ours,
+            )
 
 
 def test_zones_replace_the_structures_priors(piloted):

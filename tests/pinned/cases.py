@@ -1,6 +1,7 @@
 """The inputs whose runs are pinned in runs.json.
 
 `python -m tests.pinned.cases` pins them anew. That is right only together with a higher NUMERICS_VERSION.
+A composition's pilot magnifies rounding, so its runs are pinned with their atlas, in tests/storage/structures.
 """
 
 import json
@@ -46,7 +47,6 @@ ATMOSPHERE = (
     "atmosphere={down_to: 100 bar, table: {pressure: [1e5, 1e6, 1e7, 1e8], density: [0.38, 2.1, 11, 55]}}"
 )
 ADAM = "sampling.method=adam"
-COMPOSITION = ["composition.surface_temperature=76 K", "profile.levels=128"]
 DEEP_WINDS = [WIND_TABLE, "winds.depth={min: 100 km, max: 1000 km, log: true}", "profile.levels=64"]
 
 CASES = {
@@ -69,26 +69,11 @@ CASES = {
         "sampling.steer=[nmoi_mean_radius]",
         "profile.levels=128",
     ],
-    "composition": COMPOSITION,
-    "composition, helium rain": [
-        *JUPITER[:2],
-        "composition={surface_temperature: {min: 166 K, max: 190 K}, helium: {surface: 0.238}}",
-        "composition.surface_heavy_fraction={min: 0, max: 0.02}",
-        "gravity.J2.sigma=20e-6",
-        "profile={levels: 64, prior: dirichlet}",
-    ],
     "winds of finite depth": [*DEEP_WINDS, *MEAN_RADIUS, "winds.decay=exponential"],
     "winds of finite depth, with their error": [
         *DEEP_WINDS,
         "winds.error={sigma: 10 m/s, scale: 5 deg}",
         "gravity.J3={value: 0, sigma: 0.1e-6}",
-    ],
-    "winds of finite depth, composition": [
-        *COMPOSITION,
-        *DEEP_WINDS,
-        "sampling.steer=J2",
-        "gravity.J4.sigma=2e-6",
-        "composition.surface_heavy_fraction=0.1",
     ],
     "adam": [ADAM, *MEAN_RADIUS, "gravity.J4.sigma=5e-6"],
     "adam, stationary": [ADAM, "profile.prior=stationary", "profile.levels=100", "gravity.J4.sigma=2e-6"],

@@ -30,7 +30,6 @@ def test_the_runs_are_those_that_were_pinned(case, tmp_path):
     [
         ("subdivision", 62064),
         ("three moments", 35729.704),
-        ("composition", 62064),
         ("winds of finite depth", 62064),
         ("adam", 62064),
     ],

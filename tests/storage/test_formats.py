@@ -5,13 +5,15 @@ from functools import partial
 
 import numpy as np
 import pytest
+import yaml
 
-from esm_mpi import sample
+from esm_mpi import InputError, sample
 from esm_mpi.campaign import batches, resuming
 from esm_mpi.sampling.sampler import PILOT, Sampler
 from esm_mpi.storage.audit import verify_result
 from esm_mpi.storage.result import open_result
 from esm_mpi.version import NUMERICS_VERSION
+from tests.campaign.jobs import snapshot
 from tests.storage.format_1.make import HERE as FORMAT_1
 from tests.storage.format_1.make import RUNS
 from tests.storage.format_2.make import HERE as FORMAT_2
@@ -19,6 +21,7 @@ from tests.storage.format_3.make import HERE as FORMAT_3
 from tests.storage.numerics_2.make import HERE as NUMERICS_2
 from tests.storage.numerics_3.make import HERE as NUMERICS_3
 from tests.storage.spoiling import zero
+from tests.storage.structures.make import HERE as STRUCTURES
 
 SAVED = {"finished.h5": list(range(RUNS)), "unfinished.h5": [0, 1, 2, 3, 7, 8, 9]}
 NUMERICS = {FORMAT_1: 1, FORMAT_2: 1, NUMERICS_2: 2, FORMAT_3: 3}
@@ -93,8 +96,23 @@ def test_it_is_left_alone_while_sound_and_mended_in_whole_runs(tmp_path, folder,
 
 
 @pytest.mark.parametrize("name", SAVED)
-def test_one_with_a_composition_and_winds_opens_and_extends(tmp_path, name):
+def test_one_of_the_former_model_of_a_composition_opens_whole_but_is_not_extended(tmp_path, name):
     old, copy = open_result(NUMERICS_3 / name), shutil.copytree(NUMERICS_3, tmp_path / "copy") / name
+    assert verify_result(old.path).faults == [] and old.read("run_id").tolist() == SAVED[name]
+    assert {"heavy_mass", "temperature", "J_wind_covariance"} <= set(old.schema.datasets)
+    assert all(len(old.read(dataset)) == old.runs for dataset in old.schema.datasets)
+    before, given = snapshot(copy.parent), yaml.safe_load(old.attributes["config"])
+    for config in (old.config, given):  # as it was stored, and as the user's own file still has it
+        with pytest.raises(InputError, match=r"has since been corrected.* start afresh with --overwrite"):
+            sample(config, output=copy, runs=RUNS + 3)
+    with pytest.raises(InputError, match="has since been corrected"):
+        sample(old.config, output=tmp_path / "new.h5")
+    assert snapshot(copy.parent) == before
+
+
+@pytest.mark.parametrize("name", SAVED)
+def test_one_with_structures_and_winds_opens_and_extends(tmp_path, name):
+    old, copy = open_result(STRUCTURES / name), shutil.copytree(STRUCTURES, tmp_path / "copy") / name
     assert verify_result(old.path).faults == []
     new = open_result(sample(old.config, output=copy, runs=RUNS + 3))
     assert (new.runs, new.partial, verify_result(new.path).faults) == (RUNS + 3, False, [])
@@ -103,5 +121,6 @@ def test_one_with_a_composition_and_winds_opens_and_extends(tmp_path, name):
     for dataset in old.schema.datasets:
         assert new.read(dataset)[SAVED[name]].tobytes() == old.read(dataset).tobytes()
     # The runs that filled the gaps are those of the campaign that was never stopped.
-    whole = open_result(NUMERICS_3 / "finished.h5")
-    assert new.read("weight")[:RUNS] == pytest.approx(whole.read("weight"), rel=1e-6)
+    whole = open_result(STRUCTURES / "finished.h5")
+    for dataset in ("weight", "structure", "density", "temperature", "core_mass", "J", "wind_depth"):
+        assert new.read(dataset)[:RUNS] == pytest.approx(whole.read(dataset), rel=1e-6), dataset

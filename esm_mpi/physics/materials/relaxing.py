@@ -124,7 +124,9 @@ def relax(
 
 
 @kernel
-def _march(tables: Floats, recipe: Recipe, strata: Strata, rain: float, with_compressibility: bool, density: Floats) -> None:
+def _march(
+    tables: Floats, recipe: Recipe, strata: Strata, rain: float, with_compressibility: bool, density: Floats
+) -> None:
     path, room, count = strata.path, strata.nodes, strata.path.count[0]
     conditions = Conditions(
         recipe.surface_temperature,
