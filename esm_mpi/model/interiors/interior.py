@@ -55,7 +55,6 @@ class Traits:
     coarse_profile: bool = False  # a coarse solve makes a profile on the coarse grid's levels only
     needs_proposal: bool = False  # the data allow so few of the prior's draws that a proposal is learnt
     monotonic: bool = True  # J2 is known to rise or fall steadily along a tilt
-    folds: bool = False
     falls_short: bool = False  # a higher moment may turn back before it reaches its target
     misses_widely: bool = False  # some parameters miss the data by far, so only the best trials tell the fit
 

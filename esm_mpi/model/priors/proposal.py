@@ -23,13 +23,14 @@ FREEDOM = 4.0  # the degrees of freedom of Student's t, which gives the heavy ta
 
 @dataclass(frozen=True)
 class Proposal:
-    """A Gaussian in the scores of `names`, mixed with a little of the prior."""
+    """A Gaussian in the scores of `names`, mixed with a little of the prior. There may be no names."""
 
     names: tuple[str, ...]
     mean: tuple[float, ...]
     factor: tuple[tuple[float, ...], ...]  # the Cholesky factor of the covariance
     heavy: tuple[str, ...] = ()  # the names whose variates have heavy tails in place of a Gaussian's
     reserve: "Proposal | None" = None  # a second fit, for what a single Gaussian would neglect
+    counts: bool = False  # whether tilted runs count their tries; see `newton.counting`
     atlas: Atlas | None = None  # for an interior with structures, it stands in place of all the rest
 
     @classmethod
@@ -53,14 +54,15 @@ class Proposal:
         names, mean, heavy = (tuple(fields[key]) for key in ("names", "mean", "heavy"))
         reserve = cls._from_fields(fields["reserve"]) if fields.get("reserve") else None
         atlas = Atlas.from_fields(fields["atlas"]) if fields.get("atlas") else None
-        return cls(names, mean, tuple(map(tuple, fields["factor"])), heavy, reserve, atlas)
+        factor = tuple(map(tuple, fields["factor"]))
+        return cls(names, mean, factor, heavy, reserve, fields.get("counts", False), atlas)
 
     def as_text(self) -> str:
         return json.dumps(asdict(self))
 
     @cached_property
     def _arrays(self) -> tuple[Floats, Floats, Floats, float]:
-        factor = np.array(self.factor)
+        factor = np.array(self.factor).reshape(len(self.names), len(self.names))
         return np.array(self.mean), factor, np.linalg.inv(factor), float(np.log(factor.diagonal()).sum())
 
     def draw(self, random: np.random.Generator) -> Floats:
