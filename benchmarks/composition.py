@@ -82,8 +82,8 @@ def speed(folder: Path, args: argparse.Namespace) -> bool:
         cost, summary = sample(folder / "result.h5", name)
         samples = summary["effective_sample_size"]
         print(
-            f"{name}: {cost.seconds:.0f} s, {summary['runs']:,} runs, {samples / summary['runs']:.2f} effective "
-            f"samples a run, {samples / cost.seconds:.0f} a second; Pareto k {summary['pareto_k']:.2f}"
+            f"{name}: {cost.seconds:.0f} s, {summary['runs']:,} runs, {samples / summary['runs']:.2f} "
+            f"effective samples a run, {samples / cost.seconds:.0f} a second; k {summary['pareto_k']:.2f}"
         )
         print("  " + "; ".join(f"{each} {spread(summary, each, unit)}" for each, unit in SHOWN.items()))
         chances = summary["structures"].items()
@@ -133,7 +133,7 @@ def estimates(output: Path, name: str, seed: int, samples: int) -> dict[tuple[st
 
 
 def seeds(folder: Path, args: argparse.Namespace) -> bool:
-    """One ratio from 8 seeds scatters by 27 % itself, so those of a kind are judged by their root mean square."""
+    """One ratio from 8 seeds scatters by 27 % itself, so those of a kind are judged by their rms."""
     met = []
     for name in args.inputs:
         jobs = (
@@ -154,7 +154,7 @@ def seeds(folder: Path, args: argparse.Namespace) -> bool:
 
 
 def ranks_of(config: Config, truth: dict, ties: np.ndarray) -> list[float]:
-    """The share of the weight below each true value, then the effective samples. A tie is broken at random."""
+    """The share of the weight below each true value, then the effective samples. Ties are broken by lot."""
     try:
         pilot = run_pilot(config)
     except InputError as error:  # a planet that exists was refused: a miss in every quantity
@@ -179,9 +179,7 @@ def ranks(folder: Path, args: argparse.Namespace) -> bool:
         jobs.append(delayed(ranks_of)(mock, truth, random.random(len(RANKED))))
     *shares, sizes = np.transpose(Parallel(args.cores)(jobs))
     print(dict(Counter(truth["structure"] for truth in truths)))
-    print(
-        f"{np.sum(sizes == 0)} refused; effective samples: least {sizes.min():.0f}, median {np.median(sizes):.0f}"
-    )
+    print(f"{np.sum(sizes == 0)} refused; ESS: least {sizes.min():.0f}, median {np.median(sizes):.0f}")
     met = []
     for name, own in zip(RANKED, shares, strict=True):
         held, chance = (

@@ -76,7 +76,7 @@ def build_config(original: Entry, overrides: Sequence[str]) -> Config:
     method = method_of(config)
     method.check(config, root)
     if config.traits.structures and not method.steers_parameters:
-        cause = f"{method.name} cannot steer a structure's parameters to the planet's mass; use the default method"
+        cause = f"{method.name} cannot steer a structure to the planet's mass; use the default method"
         raise root["sampling"]["method"].error(cause, root.at(config.traits.beyond_bare))
     return config
 

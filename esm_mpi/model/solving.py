@@ -18,7 +18,7 @@ from esm_mpi.spec.status import NUMERICAL_FAILURE, SUCCESS
 
 
 def solve_starts(model: Model, starts: Starts, records: Records) -> Floats:
-    """Fill the records; return the logarithm of each start's weight before any data: 0, or NaN if it failed."""
+    """Fill the records; return ln(each start's weight before any data): 0, or NaN if it failed."""
     log_weights = np.full(starts.offset.size, np.nan)
     _solve_all(model, starts, records, log_weights)
     return log_weights

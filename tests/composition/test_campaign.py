@@ -47,7 +47,8 @@ import esm_mpi
 def shape(radius, p):
     return {"heavy_fraction": 0.1 + 0.9 * esm_mpi.inside(radius, p["step"]), "rock_share": p["rock"]}
 
-mine = esm_mpi.Structure("mine", lambda *both: shape(*both), step={"min": 0.5, "max": 1}, rock={"min": 0, "max": 1})
+ranges = {"step": {"min": 0.5, "max": 1}, "rock": {"min": 0, "max": 1}}
+mine = esm_mpi.Structure("mine", lambda *both: shape(*both), **ranges)  # which no rank could pickle
 esm_mpi.sample(sys.argv[1], output=sys.argv[2], runs=200, structures=[mine], overrides=sys.argv[3:])
 """
 

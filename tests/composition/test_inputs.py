@@ -84,7 +84,8 @@ def test_each_form_of_an_uncertain_number_is_written_back(number):
             "envelope_base: is at most 0.5, and core_radius",
         ),
         (
-            "composition={surface_heavy_fraction: 0.3, zones: {mantle_heavy_fraction: 0.1}, surface_temperature: 76}",
+            "composition={surface_heavy_fraction: 0.3, zones: {mantle_heavy_fraction: 0.1}, "
+            "surface_temperature: 76}",
             "lighter than the envelope",
         ),
         ("composition.materials.methane=x.txt", "unknown key 'methane'"),

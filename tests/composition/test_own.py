@@ -136,6 +136,9 @@ def test_a_faulty_declaration_gets_a_clear_error(name, parameters, message, tmp_
 
 def test_too_few_parameters_for_the_data_get_a_clear_error(tmp_path):
     fixed = Structure("fixed", steps(0.3), step=0.7, outer=0.1)
-    exact = "composition={surface_temperature: 76, surface_heavy_fraction: 0, superadiabaticity: 0, helium: {rain_pressure: 1e11}}"
+    exact = (
+        "composition={surface_temperature: 76, surface_heavy_fraction: 0, superadiabaticity: 0, "
+        "helium: {rain_pressure: 1e11}}"
+    )
     with pytest.raises(InputError, match="fixed has no uncertain parameter"):
         sample(URANUS, output=tmp_path / "u.h5", structures=[fixed], overrides=[*SMALL, exact])

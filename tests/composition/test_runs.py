@@ -114,7 +114,7 @@ def test_a_sharp_boundary_heats_by_a_factor_of_two_at_most(piloted):
 
 
 def test_uranus_is_that_of_a_separate_implementation(piloted):
-    """That one had 10 to 80 effective samples for each structure: its percentiles are allowed two errors of 30."""
+    """That one had 10 to 80 effective samples a structure: its percentiles may be two errors of 30 off."""
     runs, shares = runs_of(*piloted("uranus"), 1500), np.array([0.16, 0.5, 0.84])
     known = {
         ("heavy_mass", EARTH): {0: [10.9, 12.0, 12.8], 1: [11.5, 12.7, 13.0], 2: [10.9, 11.9, 12.7]},

@@ -1,7 +1,7 @@
 """The inputs whose runs are pinned in runs.json.
 
 `python -m tests.pinned.cases` pins them anew. That is right only together with a higher NUMERICS_VERSION.
-A composition's pilot magnifies rounding, so its runs are pinned with their atlas, in tests/storage/structures.
+A composition's pilot magnifies rounding, so tests/storage/structures pins its runs with their atlas.
 """
 
 import json

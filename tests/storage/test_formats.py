@@ -24,7 +24,7 @@ from tests.storage.spoiling import zero
 from tests.storage.structures.make import HERE as STRUCTURES
 
 SAVED = {"finished.h5": list(range(RUNS)), "unfinished.h5": [0, 1, 2, 3, 7, 8, 9]}
-NUMERICS = {FORMAT_1: 1, FORMAT_2: 1, NUMERICS_2: 2, FORMAT_3: 3}
+NUMERICS = {FORMAT_1: 1, FORMAT_2: 1, NUMERICS_2: 2, FORMAT_3: 4}
 each_folder = pytest.mark.parametrize("folder", NUMERICS, ids=lambda folder: folder.name)
 
 

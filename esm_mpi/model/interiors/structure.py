@@ -57,7 +57,7 @@ FUNCTIONS: ContextVar[Mapping[str, Function]] = ContextVar("functions")
 
 
 def inside(radius: ArrayLike, boundary: float) -> Floats:
-    """1 on the levels inside a sharp boundary, 0 outside, and its share of the volume on the one that it cuts.
+    """1 on the levels inside a sharp boundary, 0 outside, and a share by volume on the one that it cuts.
 
     The sampler solves that level as two, one on either side. So it calls a `Structure`'s function once for
     each zone between boundaries, and this then gives that zone's 0 or 1 on all levels.

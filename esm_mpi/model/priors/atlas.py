@@ -37,7 +37,7 @@ class Chart:
 
     @classmethod
     def fitted(cls, share: float, mean: Floats, covariance: Floats, directions: Floats) -> Self:
-        factor = _rounded(np.linalg.cholesky(covariance))
+        factor = _rounded(np.asarray(np.linalg.cholesky(covariance), float))
         triangle = tuple(row[: i + 1] for i, row in enumerate(factor))
         return cls(float(f"{share:.{DIGITS}g}"), _rounded(mean[None])[0], triangle, _rounded(directions))
 

@@ -127,7 +127,7 @@ def relax(
 def _march(
     tables: Floats, recipe: Recipe, strata: Strata, rain: float, with_compressibility: bool, density: Floats
 ) -> None:
-    path, room, count = strata.path, strata.nodes, strata.path.count[0]
+    path, room, count = strata.path, strata.nodes, strata.path.length[0]
     conditions = Conditions(
         recipe.surface_temperature,
         recipe.superadiabaticity,
@@ -169,7 +169,7 @@ def _rain(recipe: Recipe, strata: Strata) -> float:
     if amplitude == 0:
         return 0.0
     gas = gained = 0.0
-    for i in range(strata.path.count[0]):
+    for i in range(strata.path.length[0]):
         mass = strata.path.volume[i] * nodes.density[i] * (1 - nodes.heavy_fraction[i])
         gas += mass
         gained += mass * (nodes.helium_share[i] - recipe.helium_surface)

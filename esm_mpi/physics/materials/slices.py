@@ -23,7 +23,7 @@ class Path(NamedTuple):
 
     radius: Floats  # of each level
     edges: Floats  # of the shells, from 1 to 0
-    count: Integers  # its one entry is the number of nodes
+    length: Integers  # its one entry is the number of nodes
     shell: Integers  # that each node lies in
     volume: Floats  # that each node stands for, over the planet's
     above: Integers  # the level above each node; the node's potential lies between that one's and the next
@@ -44,7 +44,7 @@ def make_path(radius: Floats, spheroids: Floats) -> Path:
 def lay_out(slices: Floats, path: Path) -> None:
     """Set the nodes. `slices` has the rows TOP, HEAVY, ROCKY and SHARP, and a column for each slice."""
     top, heavy, rock, last = slices[TOP], slices[HEAVY], slices[ROCKY], slices.shape[1] - 1
-    path.count[0] = s = 0
+    path.length[0] = s = 0
     for shell in range(path.radius.size):
         upper = reached = path.edges[shell]
         bottom, first = path.edges[shell + 1], s
@@ -64,7 +64,7 @@ def lay_out(slices: Floats, path: Path) -> None:
                 and (heavy[s + 1] != heavy[s] or rock[s + 1] != rock[s])
             )
             if ends or cut:
-                per_mass = 1 / mass if mass > 0 and path.count[0] else 0.0  # the first node is the surface
+                per_mass = 1 / mass if mass > 0 and path.length[0] else 0.0  # the first node is the surface
                 mean = heavy[first] + more_heavy * per_mass, rock[first] + more_rock * per_mass
                 _add_node(path, shell, upper, lower, mean[0], mean[1])
             if ends:
@@ -80,7 +80,7 @@ def lay_out(slices: Floats, path: Path) -> None:
 @kernel
 def _add_node(path: Path, shell: int, upper: float, lower: float, heavy: float, rock: float) -> None:
     """A node lies as far down its piece as the level lies down the whole shell."""
-    node, level, top, bottom = path.count[0], path.radius[shell], path.edges[shell], path.edges[shell + 1]
+    node, level, top, bottom = path.length[0], path.radius[shell], path.edges[shell], path.edges[shell + 1]
     radius = level
     if upper != top or lower != bottom:
         radius = upper + (lower - upper) * (top - level) / (top - bottom)
@@ -90,13 +90,13 @@ def _add_node(path: Path, shell: int, upper: float, lower: float, heavy: float, 
     path.above[node] = above
     path.onward[node] = (outer - radius) * (outer + radius) / ((outer - inner) * (outer + inner))
     path.heavy_fraction[node], path.rock_share[node] = heavy, min(rock / heavy, 1.0) if heavy > 0 else 0.0
-    path.count[0] += 1
+    path.length[0] += 1
 
 
 @kernel
 def on_nodes(path: Path, of_levels: Floats, of_nodes: Floats) -> None:
     """Interpolate a potential."""
-    for node in range(path.count[0]):
+    for node in range(path.length[0]):
         above = path.above[node]
         of_nodes[node] = of_levels[above] + path.onward[node] * (of_levels[above + 1] - of_levels[above])
 
@@ -104,7 +104,7 @@ def on_nodes(path: Path, of_levels: Floats, of_nodes: Floats) -> None:
 @kernel
 def on_shells(path: Path, weights: Floats, of_nodes: Floats, of_shells: Floats) -> None:
     """Give each shell the weighted mean of its nodes' values, or its first node's if none has weight."""
-    node, count = 0, path.count[0]
+    node, count = 0, path.length[0]
     for shell in range(of_shells.size):
         value = of_nodes[node]
         if node + 1 < count and path.shell[node + 1] == shell:

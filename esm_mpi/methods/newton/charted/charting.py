@@ -72,7 +72,7 @@ def fit_charts(
 
 
 def _group(features: Floats, weights: Floats, count: int, random: np.random.Generator) -> Floats:
-    """Each group's part of each weight, by k-means from the far-flung seeds of Arthur & Vassilvitskii (2007)."""
+    """Each group's part of each weight, by k-means from the seeds of Arthur & Vassilvitskii (2007)."""
     distances = np.ones((1, len(features)))
     for found in range(count):
         chances = weights * distances.min(axis=0) + 1e-300

@@ -56,7 +56,7 @@ class Equations:
         return np.zeros((count, memory_size(self.problem.model, full)))
 
     def values(self, points: Floats, growth: float = 0.0) -> tuple[dict[str, Floats], Floats]:
-        """The parameters and the variates by name, and the kernels' conditions; with ln R more by `growth`."""
+        """The parameters and the variates by name, and the kernels' conditions; ln R gains `growth`."""
         values = self.problem.central_parameters(len(points))
         for name, column in zip(self.names, np.ascontiguousarray(points.T), strict=True):
             values[name] = (

@@ -88,7 +88,7 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
     for layout in layouts:
         if not variates_of(config, layout, ()):
             raise InputError(
-                f"composition.structure: {layout.name} has no uncertain parameter, and needs one at least, to "
+                f"composition.structure: {layout.name} has no uncertain parameter, and needs one to "
                 "give the planet its mass at this radius"
             )
     scouting = Probe(config, observed, tuple(range(len(layouts))), None, "rough fits")

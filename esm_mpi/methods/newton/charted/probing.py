@@ -90,8 +90,8 @@ def refusal(scouts: Probe, tried: Runs) -> InputError:
         ratio = np.exp(excess[np.abs(excess).argmin()])
         return InputError(
             f"no allowed profile was found: at this radius every structure is too "
-            f"{'heavy' if ratio > 1 else 'light'}. The nearest of {excess.size} fits has {ratio:.3g} times the "
-            "planet's mass. Check the mass, the radius and the limits under composition"
+            f"{'heavy' if ratio > 1 else 'light'}. The nearest of {excess.size} fits has {ratio:.3g} times "
+            "the planet's mass. Check the mass, the radius and the limits under composition"
         )
     nothing = {"weight": np.zeros(0), "scores": np.zeros(0)}
     trials = [trial_of(rows | nothing) for rows in (*fewer, tried)]

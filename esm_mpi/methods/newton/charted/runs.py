@@ -56,7 +56,7 @@ class ChartedRunner:
         for index in np.unique(structure).tolist():
             places = np.flatnonzero(structure == index)
             equations = Equations(self.problem, self.layouts[index], chunk.starts, chunk.records, places)
-            own = [generators[place] for place in places]
+            own = [generators[place] for place in places.tolist()]
             for name, factor in _run(equations, self.atlas.covers[index], own, chunk).items():
                 factors[name][places] = factor
         steered = len(self.problem.steer)

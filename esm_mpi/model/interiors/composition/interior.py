@@ -36,8 +36,8 @@ PAPERS = {
 }
 
 RETIRED = (
-    "its model of a composition, with no core, layer or convective zone, has since been corrected. The result "
-    "can still be read, but no runs can be made that would belong with it"
+    "its model of a composition, with no core, layer or convective zone, has since been corrected. The "
+    "result can still be read, but no runs can be made that would belong with it"
 )
 TOO_MUCH_RAIN = (
     "too little gas lies below composition.helium.rain_pressure to take up the helium that the surface "

@@ -211,7 +211,7 @@ def _record(model: CompositionModel, records: Records, run: int) -> int:
     path, nodes, weights, means = full.path, full.nodes, full.work[0], full.work[1, : full.volume.size]
     profiles = (nodes.temperature, nodes.heavy_fraction, nodes.rock_share, nodes.helium_share)
     for p in range(len(profiles)):
-        for i in range(path.count[0]):
+        for i in range(path.length[0]):
             heavy = nodes.heavy_fraction[i]
             weights[i] = path.volume[i] * nodes.density[i] * (1.0, 1.0, heavy, 1 - heavy)[p]
         on_shells(path, weights, profiles[p], means)

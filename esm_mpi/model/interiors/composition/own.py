@@ -69,7 +69,7 @@ class OwnLayout:
     def _zones(
         self, radius: Floats, tops: Floats, parameters: dict[str, float]
     ) -> Iterator[tuple[float, slice, list[Floats]]]:
-        """The top of each zone between sharp boundaries, the levels that it has a part of, and their values."""
+        """The top of each zone between sharp boundaries, the levels that it reaches, and their values."""
         zone = Zone(radius, 1.0)
         for _ in range(MAX_BOUNDARIES + 1):
             returned = self._call(zone, parameters)
@@ -104,7 +104,9 @@ class OwnLayout:
         if values.dtype.kind not in "fiub":
             raise self._error(f"gave a {name} that is not made of real numbers", parameters)
         if values.shape not in ((), (self.levels,)):
-            cause = f"gave a {name} of the shape {values.shape}: it must be one number, or {self.levels} like the radii"
+            cause = (
+                f"gave a {name} of the shape {values.shape}, not one number or {self.levels} like the radii"
+            )
             raise self._error(cause, parameters)
         values = values[levels] if values.ndim else np.full(levels.stop - levels.start, values)
         least, most = values.min(), values.max()

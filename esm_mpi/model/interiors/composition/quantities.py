@@ -28,7 +28,7 @@ def _transition_radius(block: Block) -> Floats:
 
 
 def _core_mass(block: Block) -> Floats:
-    """The level that the core's edge cuts has a mean density, so the core's part of it takes the next one's."""
+    """A level that the core's edge cuts has a mean density, so the core's part takes the next one's."""
     edges, density = np.append(spheroid_radii(block["radius"]), 0.0), block["density"]
     core = block["core_radius"][:, None]
     volumes = -np.diff(np.minimum(edges, core) ** 3)

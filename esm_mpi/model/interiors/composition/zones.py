@@ -97,7 +97,7 @@ class Zones:
 
 
 def _slices(zones: Mapping[str, Floats], surface: Floats, depth: Floats, climb: Floats) -> Floats:
-    """The envelope, the gradient's slices, the mantle and the core. A gradient mixes its two sides by mass."""
+    """The envelope, the gradient's slices, the mantle and the core. A gradient mixes its ends by mass."""
     top, base, core = (zones[name] for name in RADII)
     mantle, sharp = zones["mantle_heavy_fraction"], base >= top
     ends = {
