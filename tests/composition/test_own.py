@@ -1,10 +1,13 @@
 """A user's own structure, from Python."""
 
+import re
+
 import h5py
 import numpy as np
 import pytest
 
 from esm_mpi import InputError, Structure, inside, sample
+from esm_mpi.inputs.examples import example_text
 from esm_mpi.storage.result import open_result
 from tests.composition.test_weights import LIMIT
 from tests.conftest import ROOT
@@ -142,3 +145,14 @@ def test_too_few_parameters_for_the_data_get_a_clear_error(tmp_path):
     )
     with pytest.raises(InputError, match="fixed has no uncertain parameter"):
         sample(URANUS, output=tmp_path / "u.h5", structures=[fixed], overrides=[*SMALL, exact])
+
+
+def test_the_example_of_the_manual_runs_as_it_is_printed(tmp_path, monkeypatch, capsys):
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs/structures.md").read_text(encoding="utf-8"), re.S
+    )
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "uranus_composition.yaml").write_text(example_text("uranus_composition"))
+    exec(example, {})
+    probability, step = map(float, capsys.readouterr().out.split())
+    assert 0.05 < probability < 0.95 and 0.7 < step < 0.85  # where `layers` has its envelope's base
