@@ -70,8 +70,8 @@ def structure_warnings(found: dict[str, Standing]) -> list[str]:
         return []
     return [
         f"the structure {name} has a probability of {each.chance.probability:.2g}, but only "
-        f"{each.effective_sample_size:.0f} effective samples: the logarithm of its weight is good to "
-        f"{each.ln_evidence_error:.2f}, not {MAX_EVIDENCE_ERROR:g}; sample more runs"
+        f"{each.effective_sample_size:.0f} effective samples: the logarithm of its weight has an error of "
+        f"{each.ln_evidence_error:.3f}, over {MAX_EVIDENCE_ERROR:g}; sample more runs"
         for name, each in found.items()
         if each.ln_evidence_error > MAX_EVIDENCE_ERROR
         and each.chance.probability + 2 * each.chance.error > MATTERS
