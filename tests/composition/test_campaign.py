@@ -45,7 +45,8 @@ import sys
 import esm_mpi
 
 def shape(radius, p):
-    return {"heavy_fraction": 0.1 + 0.9 * esm_mpi.inside(radius, p["step"]), "rock_share": p["rock"]}
+    outer, deep = p["surface_heavy_fraction"], esm_mpi.inside(radius, p["step"])
+    return {"heavy_fraction": outer + (0.9 - outer) * deep, "rock_share": p["rock"]}
 
 ranges = {"step": {"min": 0.5, "max": 1}, "rock": {"min": 0, "max": 1}}
 mine = esm_mpi.Structure("mine", lambda *both: shape(*both), **ranges)  # which no rank could pickle

@@ -115,6 +115,13 @@ def test_refusal(override, message):
         ),
         (["composition.helium={surface: 0.05, rain_pressure: 5 TPa}"], "too little gas lies below"),
         (["gravity.J2.value=9000e-6"], r"gravity\.J2: no allowed profile .* The nearest"),
+        (
+            [
+                "composition.structure=layers",
+                "composition.zones={mantle_heavy_fraction: 0.95, mantle_rock_share: 0.3}",
+            ],
+            r"gravity\.J2: no allowed profile .* The nearest of \d+ trials has 0\.003[12]",
+        ),
         (["profile.max_density=2000"], "exceed profile.max_density"),
         (["composition.structure=[{name: mine}]"], "mine is a Python function, which no file can hold"),
         (["gravity.J4.value=35e-6"], r"gravity\.J4: no allowed profile"),

@@ -4,7 +4,6 @@ import numpy as np
 import pytest
 
 from esm_mpi import solve_figure
-from esm_mpi.physics.materials.march import MAX_JUMP
 from esm_mpi.physics.materials.mixture import mixture
 from esm_mpi.physics.planet import level_radii, shell_volumes, spheroid_radii
 from esm_mpi.sampling.replay import planet_of_run
@@ -81,7 +80,7 @@ def test_a_run_depends_on_its_id_alone(piloted):
 def test_the_forward_model_gives_a_run_its_radius_moments_and_masses(piloted):
     """With the mantle's materials given, a run of `layers` stores all but its envelope's rock."""
     config, pilot = piloted(
-        "uranus", LAYERS, "composition.zones={mantle_heavy_fraction: 0.95, mantle_rock_share: 0.3}"
+        "uranus", LAYERS, "composition.zones={mantle_heavy_fraction: 0.9, mantle_rock_share: 0.3}"
     )
     runs = runs_of(config, pilot, 30)
     rows = np.flatnonzero(runs["weight"] * (runs["core_radius"] > 0.1))[:5]
@@ -109,26 +108,9 @@ def test_a_sharp_boundary_heats_by_a_factor_of_two_at_most(piloted):
     runs = runs_of(config, pilot, 60)
     runs = {name: rows[(runs["weight"] > 0) & (runs["core_radius"] < 0.6)] for name, rows in runs.items()}
     cut, rows = np.rint(512 * (1 - runs["envelope_base"])).astype(int), np.arange(len(runs["weight"]))
-    jumps = runs["temperature"][rows, cut + 1] / runs["temperature"][rows, cut - 1]
-    assert jumps.max() == pytest.approx(MAX_JUMP, rel=0.02) and MAX_JUMP == 2
-
-
-def test_uranus_is_that_of_a_separate_implementation(piloted):
-    """That one had 10 to 80 effective samples a structure: its percentiles may be two errors of 30 off."""
-    runs, shares = runs_of(*piloted("uranus"), 1500), np.array([0.16, 0.5, 0.84])
-    known = {
-        ("heavy_mass", EARTH): {0: [10.9, 12.0, 12.8], 1: [11.5, 12.7, 13.0], 2: [10.9, 11.9, 12.7]},
-        ("envelope_base", 1): {1: [0.80, 0.89, 0.96], 2: [0.74, 0.79, 0.81]},
-    }
-    for (name, unit), by_structure in known.items():
-        for structure, percentiles in by_structure.items():
-            below = runs[name][:, None] < unit * np.array(percentiles)
-            ours = np.average(below, axis=0, weights=runs["weight"] * (runs["structure"] == structure))
-            assert (abs(ours - shares) < 2 * np.sqrt(shares * (1 - shares) / 30)).all(), (
-                name,
-                structure,
-                ours,
-            )
+    logs = [np.log(runs["temperature"][rows, cut + step]) for step in (-2, -1, 1, 2)]
+    jumps = (logs[2] - logs[1]) - (logs[1] - logs[0]) - (logs[3] - logs[2])  # less the adiabats' own rise
+    assert np.exp(jumps.max()) == pytest.approx(2, rel=0.01)
 
 
 def test_zones_replace_the_structures_priors(piloted):

@@ -95,9 +95,19 @@ def refusal(scouts: Probe, tried: Runs) -> InputError:
         )
     nothing = {"weight": np.zeros(0), "scores": np.zeros(0)}
     trials = [trial_of(rows | nothing) for rows in (*fewer, tried)]
-    misfit = find_misfit(
-        scouts.config, [replace(each, allowed=each.allowed & each.reached) for each in trials]
-    )
+    if any(each.reached.any() for each in trials):  # then one that lacks the planet's mass is no candidate
+        trials = [
+            replace(
+                each,
+                solved=each.reached,
+                allowed=each.allowed & each.reached,
+                residuals=np.where(each.reached[:, None], each.residuals, np.inf),
+            )
+            for each in trials
+        ]
+    else:
+        trials = [replace(each, allowed=each.reached) for each in trials]
+    misfit = find_misfit(scouts.config, trials)
     return InputError(
         misfit.message if misfit else "no allowed profile was found: no trial run has any weight"
     )

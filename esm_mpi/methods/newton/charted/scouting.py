@@ -17,6 +17,7 @@ from esm_mpi.model.problem.problem import Chunk, Problem
 # The relative error that each step leaves the equations. It falls, since to meet the nearly dependent higher
 # moments at once would throw a fit far off.
 SLACKS = (*np.geomspace(3e-2, 1e-6, 12), *[1e-7] * 6)
+MASS_STEPS = 6  # a fit that has not settled by then meets the mass alone, and so shows how near it can come
 PULLED_STEPS, PULL = 10, 0.5  # so many steps also go this part of the way back to the draw
 LONGEST_STEP, FARTHEST, SETTLED = 1.5, 5.0, 0.02  # in the variates
 CORRECTIONS = 3  # on all levels
@@ -45,7 +46,7 @@ def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:
     points, last, memory = draws.copy(), np.zeros_like(draws), equations.no_memory(count)
     jacobians, limit = np.zeros((count, equations.size, size)), np.full(count, LONGEST_STEP)
     going = np.arange(count)
-    for turn, slack in enumerate(SLACKS):
+    for turn, slack in enumerate((*SLACKS, *SLACKS[-1:] * MASS_STEPS)):
         remembered = memory[going]
         misses = equations.misses(points[going], going, remembered)
         slopes = equations.jacobians(points[going], going, remembered, misses, np.arange(size))
@@ -53,6 +54,9 @@ def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:
         points[going[~sound]] -= last[going[~sound]]
         going, misses, slopes = going[sound], misses[sound], slopes[sound]
         memory[going], jacobians[going] = remembered[sound], slopes
+        if turn >= len(SLACKS):
+            misses, slopes = misses[:, :1], slopes[:, :1]
+            limit[going] = np.maximum(limit[going], LONGEST_STEP / 3)
 
         back = (PULL * (turn < PULLED_STEPS) * (draws - points)[going])[..., None]
         steps = back[..., 0] - _shortest(slopes, misses[..., None] + slopes @ back, slack)
