@@ -73,7 +73,8 @@ def weight_warnings(weights: Floats) -> list[str]:
             "the statistics are unreliable; sample more runs"
         )
     shape = pareto_k(weights)
-    if shape > MAX_PARETO_K:
+    # The shape has no scale, so nearly equal weights can have any.
+    if shape > MAX_PARETO_K and weights.max() > 2 * weights[weights > 0].mean():
         warnings.append(
             f"heavy tail of weights (Pareto k = {shape:.2f}, over {MAX_PARETO_K}): "
             "a few runs dominate, and the statistics and their errors are unreliable"

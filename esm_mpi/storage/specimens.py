@@ -17,7 +17,7 @@ from esm_mpi.storage.shard import BAD_SHARD, Shard
 from esm_mpi.storage.source import Source
 
 RUNS = 3  # taken from each file, so that a single odd run does not decide the check
-MAX_PLACES = 64  # how many runs of a file are tried, to find so many usable ones
+MAX_PLACES = 64  # how many runs of a file are tried, to find so many usable ones; more with structures
 
 
 def specimens(saved: Saved, config: Config) -> Iterator[tuple[Path, Runs]]:
@@ -26,42 +26,54 @@ def specimens(saved: Saved, config: Config) -> Iterator[tuple[Path, Runs]]:
     A job that resumed has been checked against the runs before it. But shards that were begun elsewhere with
     the same input, and copied in, have another date, and may have other physics.
     """
-    if saved.finished and (runs := _sound_runs(saved.finished, config)):
-        yield saved.finished.path, runs
+    if finished := saved.finished:
+        yield from ((finished.path, runs) for runs in _sound_runs(finished, config))
     seen = set()
     for shard in saved.shards:
-        if shard.record.date_started not in seen and (runs := _shard_runs(shard, config)):
-            seen.add(shard.record.date_started)
-            yield shard.path, runs
+        if shard.record.date_started not in seen:
+            for runs in _shard_runs(shard, config):
+                seen.add(shard.record.date_started)
+                yield shard.path, runs
 
 
-def _shard_runs(shard: Shard, config: Config) -> Runs:
+def _shard_runs(shard: Shard, config: Config) -> list[Runs]:
     """A shard's specimens, or none if it is damaged or gone. The gather deals with such a shard later."""
     with contextlib.suppress(*BAD_SHARD):
         shard.verify()
         return _sound_runs(shard, config)
-    return {}
+    return []
 
 
-def _sound_runs(source: Source, config: Config) -> Runs:
-    """Solved runs from all over a file, passing over damaged ones."""
+def _sound_runs(source: Source, config: Config) -> list[Runs]:
+    """Solved runs from all over a file, passing over damaged ones: a group of them for each structure."""
     reader = CheckedFile(source, config) if isinstance(source, FinishedFile) else source
-    found = []
-    for run in _places(source.ids):
-        rows = {name: layout.empty(1) for name, layout in source.layouts.items()}
-        try:
-            for name, row in rows.items():
-                reader.read_into(row, name, run)
-        except DamagedResultError:
-            continue
-        if rows["status"][0] != Status.NUMERICAL_FAILURE:
-            found.append(rows)
-        if len(found) == RUNS:
+    structures = len(config.traits.structures)
+
+    def read(run: int, *names: str) -> Runs:
+        rows = {name: source.layouts[name].empty(1) for name in names}
+        for name, row in rows.items():
+            reader.read_into(row, name, run)
+        return rows
+
+    groups: list[list[Runs]] = [[] for _ in range(structures or 1)]
+    for run in _places(source.ids, MAX_PLACES * len(groups) ** 2):
+        with contextlib.suppress(DamagedResultError):
+            group = groups[read(run, "structure")["structure"][0] if structures else 0]
+            if (
+                len(group) < RUNS
+                and (rows := read(run, *source.layouts))["status"][0] != Status.NUMERICAL_FAILURE
+            ):
+                group.append(rows)
+        if all(len(group) == RUNS for group in groups):
             break
-    return {name: np.concatenate([rows[name] for rows in found]) for name in source.layouts} if found else {}
+    return [
+        {name: np.concatenate([rows[name] for rows in group]) for name in source.layouts}
+        for group in groups
+        if group
+    ]
 
 
-def _places(ids: range) -> list[int]:
+def _places(ids: range, count: int) -> list[int]:
     """Ids to try, in steps of the golden ratio, so that even the first few are spread over the file."""
-    spread = (ids[int(step * 0.618034 % 1 * len(ids))] for step in range(MAX_PLACES))
+    spread = (ids[int(step * 0.618034 % 1 * len(ids))] for step in range(count))
     return list(dict.fromkeys([*spread, ids[-1]]))

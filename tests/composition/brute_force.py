@@ -1,4 +1,4 @@
-"""Planets drawn from the structures' priors, written afresh from the table in docs/composition.md."""
+"""Planets drawn from the structures' priors, written afresh from the table in docs/structures.md."""
 
 import numpy as np
 from scipy.stats import norm

@@ -6,8 +6,10 @@ import h5py
 import numpy as np
 import pytest
 
-from esm_mpi import InputError, Structure, inside, sample
+from esm_mpi import InputError, Structure, inside, load_config, sample
 from esm_mpi.inputs.examples import example_text
+from esm_mpi.methods.newton.charted.probing import Probe
+from esm_mpi.model.interiors.structure import knowing, structure_overrides
 from esm_mpi.storage.result import open_result
 from tests.composition.test_weights import LIMIT
 from tests.conftest import ROOT
@@ -99,6 +101,7 @@ def test_it_extends_with_the_same_function_only_and_is_read_without_any(tmp_path
         (lambda radius, p: {"heavy_fraction": 0.5, "rock_share": -0.1}, "rock_share of -0.1"),
         (lambda radius, p: {"heavy_fraction": np.nan, "rock_share": 0}, "heavy_fraction of nan"),
         (lambda radius, p: radius.sort(), "read-only"),
+        (lambda radius, p: inside(2e7 * radius, 1e7), "give it the radii as your function gets them"),
         (
             lambda radius, p: {
                 "heavy_fraction": sum(inside(radius, n / 12) for n in range(12)) / 12,
@@ -156,3 +159,59 @@ def test_the_example_of_the_manual_runs_as_it_is_printed(tmp_path, monkeypatch, 
     exec(example, {})
     probability, step = map(float, capsys.readouterr().out.split())
     assert 0.05 < probability < 0.95 and 0.7 < step < 0.85  # where `layers` has its envelope's base
+
+
+@pytest.mark.parametrize("seed", [1, 2, 3])
+def test_an_edited_function_is_noticed_among_other_structures(seed, tmp_path):
+    settings = {
+        "output": tmp_path / "u.h5",
+        "seed": seed,
+        "overrides": [*SMALL, "profile.levels=16", "gravity=null"],
+    }
+    sample(URANUS, structures=[with_rock(0.3), "layers"], runs=30, **settings)
+    assert open_result(sample(URANUS, structures=[with_rock(0.3), "layers"], runs=40, **settings)).runs == 40
+    with pytest.raises(InputError, match="rock fraction that two_steps gives"):
+        sample(URANUS, structures=[with_rock(0.15), "layers"], runs=50, **settings)
+
+
+def test_an_edited_function_does_not_get_the_saved_pilot_of_the_old_one():
+    config, keys = load_config(URANUS, [*SMALL, *structure_overrides([with_rock(0.3)])]), []
+    for rock in (0.3, 0.3, 0.31):
+        with knowing([with_rock(rock)]):
+            keys.append(Probe(config, (), (0,), None, "").key)
+    assert keys[0] == keys[1] != keys[2]
+
+
+def test_a_function_meets_no_value_beyond_five_sigma_whatever_its_parameters_are_called(tmp_path):
+    seen = []
+
+    def function(radius, p):
+        seen.append(p["ends"])
+        return steps(0.3)(radius, {"outer": p["ends"], "step": p["targets"]})
+
+    mine = Structure(
+        "mine", function, ends={"value": 0.2, "sigma": 0.02}, targets={"value": 0.75, "sigma": 0.03}
+    )
+    settings = [*SMALL, "profile.levels=16", "gravity=null"]
+    result = open_result(
+        sample(URANUS, output=tmp_path / "u.h5", structures=[mine], runs=1000, overrides=settings)
+    )
+    assert 0.0999 < min(seen) < 0.12 and 0.28 < max(seen) < 0.3001
+    assert np.average(result.read("ends"), weights=result.read("weight")) == pytest.approx(0.2, abs=0.01)
+
+
+def test_structures_that_miss_the_mass_on_either_side_are_told_so(tmp_path):
+    def uniform(low, high):
+        return Structure(
+            f"from_{round(100 * low)}",
+            lambda r, p: {"heavy_fraction": p["z"], "rock_share": 1},
+            z={"min": low, "max": high},
+        )
+
+    with pytest.raises(InputError, match="every structure is too heavy or too light"):
+        sample(
+            URANUS,
+            output=tmp_path / "u.h5",
+            structures=[uniform(0, 0.1), uniform(0.97, 0.99)],
+            overrides=SMALL,
+        )

@@ -22,3 +22,8 @@ def test_warnings():
     assert weight_warnings(np.ones(1000)) == []
     assert "low effective sample size (0," in weight_warnings(np.zeros(5))[0]
     assert "heavy tail" in weight_warnings(random.pareto(0.9, 100_000))[-1]
+
+
+def test_nearly_equal_weights_get_no_warning_whatever_the_shape_of_their_tail():
+    weights = 1 + 1e-6 * np.random.default_rng(1).pareto(0.8, 2000)
+    assert pareto_k(weights) > 0.7 and weight_warnings(weights) == []

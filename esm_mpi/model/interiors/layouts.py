@@ -19,6 +19,10 @@ class Layout(Protocol):
     @property
     def variates(self) -> tuple[str, ...]: ...
 
+    @property
+    def digest(self) -> str:
+        """A text that changes with any code of the user's behind it."""
+
     def slicer(self, shares: Floats, offset: Integers) -> Slicer:
         """For runs with these draws of the prior, which fill in the detail that the variates leave open."""
 

@@ -69,11 +69,13 @@ def inside(radius: ArrayLike, boundary: float) -> Floats:
     levels, zone = np.asarray(radius, dtype=float), ZONE.get()
     if not np.isfinite(boundary := float(boundary)):
         raise InputError(f"inside: the boundary is {boundary}, and must be a radius r/R")
-    if zone and (levels is zone.levels or np.array_equal(levels, zone.levels)):
+    if zone:
+        if not (levels is zone.levels or np.array_equal(levels, zone.levels)):
+            raise InputError("inside: give it the radii as your function gets them, and a boundary in r/R")
         zone.boundaries.add(boundary)
         return np.full(levels.size, float(boundary >= zone.top))
-    if levels.ndim != 1 or not levels.size or not (np.diff(levels) < 0).all():
-        raise InputError("inside: the radii must be a row that falls, from the surface inward")
+    if levels.ndim != 1 or not levels.size or levels[0] != 1 or not (np.diff(levels) < 0).all():
+        raise InputError("inside: the radii must be a row of r/R that falls, from the surface inward")
     tops = spheroid_radii(levels)
     return shell_volumes(np.minimum(tops, max(boundary, 0.0))) / shell_volumes(tops)
 

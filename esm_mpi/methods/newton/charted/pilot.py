@@ -13,6 +13,7 @@ from esm_mpi.errors import InputError
 from esm_mpi.methods.newton.charted.charting import evened, fit_charts
 from esm_mpi.methods.newton.charted.equations import variates_of
 from esm_mpi.methods.newton.charted.probing import Probe, joined, refusal
+from esm_mpi.methods.newton.charted.runs import ENDS, JACOBIANS
 from esm_mpi.methods.newton.charted.scouting import worth_steering
 from esm_mpi.model.method import Pilot
 from esm_mpi.model.priors.atlas import Atlas, Chart, Cover
@@ -57,7 +58,7 @@ class _Learner:
         """The ends, Jacobians and ln weights of all rounds' solutions. The weights sum to the evidence."""
         size, rows = len(self.charts[0].mean), joined([rows for _, rows in self.rounds])
         counts, found = [len(each["status"]) for _, each in self.rounds], np.isfinite(rows["log_weight"])
-        points, jacobians = rows["ends"][found, :size], rows["jacobians"][found, :, :size]
+        points, jacobians = rows[ENDS][found, :size], rows[JACOBIANS][found, :, :size]
         densities = np.array(
             [
                 np.logaddexp.reduce(np.add(*each.log_densities(points, jacobians)), axis=1)
@@ -97,7 +98,7 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
     for index, layout in enumerate(layouts):
         own, size = scouts["structure"] == index, len(variates_of(config, layout, observed))
         rows = own & fitting if (own & fitting).any() else own  # even misfits show where to look
-        fits.append((scouts["ends"][rows, :size], scouts["jacobians"][rows, :, :size]))
+        fits.append((scouts[ENDS][rows, :size], scouts[JACOBIANS][rows, :, :size]))
         if (own & fitting).any():
             worthy |= set(worth_steering(fits[-1][1], observed))
     steer = tuple(name for name in observed if name in (worthy if asked is None else asked))

@@ -1,24 +1,25 @@
 """The pilot's runs, as tasks that ranks can share, and what they say of data that no structure fits."""
 
 import time
+from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from esm_mpi.errors import InputError
 from esm_mpi.methods.newton.charted import RUNS_OF_A_STRUCTURE
-from esm_mpi.methods.newton.charted.runs import ChartedRunner, generators_of
+from esm_mpi.methods.newton.charted.runs import ENDS, JACOBIANS, MASS_EXCESS, ChartedRunner, generators_of
 from esm_mpi.methods.newton.charted.scouting import scout
 from esm_mpi.model.priors.atlas import Atlas
 from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.problem import Problem
 from esm_mpi.sampling.sampler import PILOT, records_in
 from esm_mpi.sampling.sharing import Maker, carry_out
-from esm_mpi.sampling.trials import OBSTACLE, find_misfit, trial_of
+from esm_mpi.sampling.trials import OBSTACLE, Trial, find_misfit, trial_of
 from esm_mpi.spec.datasets import Runs
 
 SCOUTS = 32  # rough fits of one structure that are made at once
-KEPT = ("structure", "ends", "jacobians", "mass_excess", "status", "max_density_respected")
+KEPT = ("structure", ENDS, JACOBIANS, MASS_EXCESS, "status", "max_density_respected")
 CLEAR_MISS = 0.01  # of the mass, relatively
 
 
@@ -34,7 +35,8 @@ class Probe:
 
     @property
     def key(self) -> str:
-        return repr(("charted", self.steer, self.structures, self.atlas))
+        digests = [each.digest for each in self.config.interior.layouts(self.config.prior())]
+        return repr(("charted", digests, self.steer, self.structures, self.atlas))
 
     @property
     def step(self) -> int:
@@ -84,30 +86,28 @@ def refusal(scouts: Probe, tried: Runs) -> InputError:
         replace(scouts, steer=scouts.steer[:count], label="looking for the misfit").made(0, 1)
         for count in range(len(scouts.steer))
     ]
-    excess = [*fewer, tried][0]["mass_excess"]
+    excess = [*fewer, tried][0][MASS_EXCESS]
     excess = excess[np.isfinite(excess)]
-    if excess.size and (excess.min() > CLEAR_MISS or excess.max() < -CLEAR_MISS):
+    if excess.size and np.abs(excess).min() > CLEAR_MISS:
         ratio = np.exp(excess[np.abs(excess).argmin()])
+        sides = [word for word, some in (("heavy", excess > 0), ("light", excess < 0)) if some.any()]
         return InputError(
-            f"no allowed profile was found: at this radius every structure is too "
-            f"{'heavy' if ratio > 1 else 'light'}. The nearest of {excess.size} fits has {ratio:.3g} times "
-            "the planet's mass. Check the mass, the radius and the limits under composition"
+            f"no allowed profile was found: at this radius every structure is too {' or too '.join(sides)}. "
+            f"The nearest of {excess.size} fits has {ratio:.3g} times the planet's mass. Check the mass, the "
+            "radius and the limits under composition"
         )
-    nothing = {"weight": np.zeros(0), "scores": np.zeros(0)}
-    trials = [trial_of(rows | nothing) for rows in (*fewer, tried)]
-    if any(each.reached.any() for each in trials):  # then one that lacks the planet's mass is no candidate
-        trials = [
-            replace(
-                each,
-                solved=each.reached,
-                allowed=each.allowed & each.reached,
-                residuals=np.where(each.reached[:, None], each.residuals, np.inf),
-            )
-            for each in trials
-        ]
-    else:
-        trials = [replace(each, allowed=each.reached) for each in trials]
-    misfit = find_misfit(scouts.config, trials)
-    return InputError(
-        misfit.message if misfit else "no allowed profile was found: no trial run has any weight"
-    )
+    trials = [trial_of(rows | {"weight": np.zeros(0), "scores": np.zeros(0)}) for rows in (*fewer, tried)]
+    obstacles, misfit = sum((each.obstacles for each in trials), Counter[str]()), None
+    if any(each.reached.any() for each in trials):
+        misfit = find_misfit(scouts.config, [_with_the_mass(each) for each in trials])
+    elif obstacles.total():
+        cause, count = obstacles.most_common(1)[0]
+        return InputError(f"no allowed profile was found: in {count} rough fits, {cause}")
+    cause = "no trial run has any weight. Check the mass, radius, spin and limits under composition"
+    return InputError(misfit.message if misfit else f"no allowed profile was found: {cause}")
+
+
+def _with_the_mass(trial: Trial) -> Trial:
+    """A run that lacks the planet's mass is no candidate, however near it comes to the observations."""
+    residuals = np.where(trial.reached[:, None], trial.residuals, np.inf)
+    return replace(trial, solved=trial.reached, allowed=trial.allowed & trial.reached, residuals=residuals)

@@ -25,10 +25,12 @@ from esm_mpi.model.problem.problem import Chunk, Problem
 from esm_mpi.physics.quantities import MEASURED
 from esm_mpi.spec.status import MAX_TRIES, NUMERICAL_FAILURE, OUT_OF_REACH, SUCCESS
 
-# Most starts lie near the chart's guess of t, at this part of its scatter. The others have a Cauchy
-# distribution of this scale in the variates, so that they can reach every solution.
-NEAR, FAR_SHARE, FAR_SCALE = 0.6, 0.08, 0.7
+# Most starts lie near the chart's guess of t, at this part of its scatter. The others are Gaussian, with a
+# width that is itself random, from a heavy-tailed distribution, so that they can reach every solution.
+NEAR, FAR_SHARE, FAR_SCALE, WIDEST = 0.6, 0.08, 0.7, 3.0
 SAME_SOLUTION = 0.03  # in the variates
+# Among a chunk's values, under names that no parameter can have.
+TARGETS, ENDS, JACOBIANS, MASS_EXCESS = "the targets", "the ends", "the Jacobians", "the mass excess"
 FACTORS = ("prior", "charts", "radius", "count")
 
 
@@ -73,14 +75,10 @@ def add_outcomes(chunk: Chunk, problem: Problem, layouts: Sequence[Layout], stru
     count, steered = structure.size, len(problem.steer)
     variates = max(len(variates_of(problem.config, layout, problem.steer)) for layout in layouts)
     chunk.values.update({each.name: np.full(count, np.nan) for each in problem.config.traits.scalars})
-    chunk.values.update(
-        structure=structure,
-        tries=np.zeros(count, np.int64),
-        targets=np.zeros((count, steered)),
-        ends=np.zeros((count, variates)),
-        jacobians=np.zeros((count, 1 + steered, variates)),
-        mass_excess=np.full(count, np.nan),
-    )
+    chunk.values.update(structure=structure, tries=np.zeros(count, np.int64))
+    chunk.values[TARGETS], chunk.values[ENDS] = np.zeros((count, steered)), np.zeros((count, variates))
+    chunk.values[JACOBIANS] = np.zeros((count, 1 + steered, variates))
+    chunk.values[MASS_EXCESS] = np.full(count, np.nan)
 
 
 def _chosen(shares: Floats, generators: Sequence[np.random.Generator]) -> Integers:
@@ -117,12 +115,12 @@ def _run(
     wanted = np.flatnonzero(np.abs(cover.directions).max(axis=(0, 2)) > 1e-12)
     jacobians = equations.jacobians(points, runs, memory, misses, wanted)
     chunk.values["tries"][places] = tries
-    chunk.values["jacobians"][places, :, : points.shape[1]] = jacobians
+    chunk.values[JACOBIANS][places, :, : points.shape[1]] = jacobians
 
     log_densities, log_chances = cover.log_densities(points, jacobians)
     own_chance = log_chances[np.arange(runs.size), chart[runs]]
     # The equations are in asinh(value / sigma), and the likelihood is a density in the values themselves.
-    log_units = np.log(np.hypot(chunk.values["targets"][places], equations.sigma)).sum(axis=1)
+    log_units = np.log(np.hypot(chunk.values[TARGETS][places], equations.sigma)).sum(axis=1)
     size = equations.problem.config.planet.given_radius / equations.values(points)[0][equations.radius]
     factors["prior"][runs] = -(np.square(points).sum(axis=1) + points.shape[1] * math.log(2 * math.pi)) / 2
     factors["charts"][runs] = (
@@ -136,15 +134,15 @@ def _run(
 def _offset(random: np.random.Generator, directions: Floats, scatter: Floats) -> Floats:
     normals = random.standard_normal(directions.shape[1])
     if random.random() < FAR_SHARE:
-        return directions @ normals * (FAR_SCALE / abs(random.standard_normal()))
+        return directions @ normals * min(FAR_SCALE / abs(random.standard_normal()), WIDEST)
     return scatter @ normals * NEAR
 
 
 def store(equations: Equations, chunk: Chunk, points: Floats, found: Flags) -> Integers:
     """Write each run's parameters and status. Return the runs that may have weight."""
     places, records, values = equations.places, chunk.records, equations.values(points)[0]
-    chunk.values["ends"][places, : points.shape[1]] = points
-    chunk.values["targets"][places] = equations.targets(points, values)
+    chunk.values[ENDS][places, : points.shape[1]] = points
+    chunk.values[TARGETS][places] = equations.targets(points, values)
     scalars = equations.layout.scalars(values)
     optional = {each.name for each in equations.problem.config.traits.scalars}
     for name, column in ({name: values[name] for name in equations.problem.parameters} | scalars).items():

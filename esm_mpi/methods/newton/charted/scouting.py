@@ -10,7 +10,7 @@ import numpy as np
 
 from esm_mpi.arrays import Floats, Integers
 from esm_mpi.methods.newton.charted.equations import Equations
-from esm_mpi.methods.newton.charted.runs import add_outcomes, generators_of, store
+from esm_mpi.methods.newton.charted.runs import JACOBIANS, MASS_EXCESS, add_outcomes, generators_of, store
 from esm_mpi.model.interiors.layouts import Layout
 from esm_mpi.model.problem.problem import Chunk, Problem
 
@@ -36,8 +36,8 @@ def scout(problem: Problem, layouts: Sequence[Layout], chunk: Chunk, structure: 
         points, jacobians = _fit(equations, draws)
         excess = _finish(equations, points, jacobians)
         store(equations, chunk, points, np.abs(excess) < MASS_TOLERANCE)
-        chunk.values["jacobians"][places, :, : points.shape[1]] = jacobians
-        chunk.values["mass_excess"][places] = excess
+        chunk.values[JACOBIANS][places, :, : points.shape[1]] = jacobians
+        chunk.values[MASS_EXCESS][places] = excess
 
 
 def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:

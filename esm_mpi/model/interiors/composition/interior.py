@@ -122,8 +122,8 @@ class Composition(Interior):
                 or f"composition.structure: {name} is a Python function, which no file can hold: give its "
                 "esm_mpi.Structure to esm_mpi.sample(..., structures=[...]), on every rank"
             )
-        given = tuple(self.givens.parameters)
-        return OwnLayout(name, functions[name], dict(structure.parameters), given, self.givens.levels)
+        given, levels = self.givens.parameters, self.givens.levels
+        return OwnLayout(name, functions[name], dict(structure.parameters), given, levels)
 
     def conditions(self, parameters: dict[str, Floats]) -> list[Floats]:
         return [parameters[parameter.name] for parameter in RECIPE]
@@ -171,6 +171,13 @@ class Composition(Interior):
             & ((gas * runs["helium_share"]).sum(axis=1) < 0.999 * helium * gas.sum(axis=1)),
             OUTSIDE_A_TABLE: runs["status"] == Status.LEFT_A_TABLE,
         }
+
+    def hint(self, name: str) -> str | None:
+        if any(each.is_own for each in self.structures):
+            return "Your structure's ranges may be too narrow. If not, check the observation"
+        if any(each.name in self.givens.parameters for each in (*RADII, *MANTLE)):
+            return "The ranges under composition.zones may be too narrow. If not, check the observation"
+        return None
 
     def failure_warnings(self, statuses: Mapping[Status, int]) -> list[str]:
         left, successful = statuses.get(Status.LEFT_A_TABLE, 0), statuses.get(Status.SUCCESS, 0)

@@ -1,5 +1,6 @@
 """A user's `Structure` as a `Layout`: calling its function, and checking what that returns."""
 
+import hashlib
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
@@ -14,6 +15,7 @@ from esm_mpi.physics.planet import level_radii, spheroid_radii
 from esm_mpi.spec.uncertain import Uncertain
 
 RETURNED = ("heavy_fraction", "rock_share")
+DIGESTED = 16
 ROUNDING = 1e-12  # how far outside 0 to 1 a sum of fractions may fall
 
 
@@ -22,12 +24,20 @@ class OwnLayout:
     name: str
     function: Function
     parameters: Mapping[str, Uncertain]
-    given: tuple[str, ...]  # the names of the input's parameters
+    given: Mapping[str, Uncertain]  # the input's parameters
     levels: int
 
     @property
     def variates(self) -> tuple[str, ...]:
         return tuple(f"x_{name}" for name, each in self.parameters.items() if each.uncertain)
+
+    @property
+    def digest(self) -> str:
+        """Of what the function gives at a few fixed points, since its code may depend on anything."""
+        scores = np.random.default_rng(0).standard_normal((len(self.variates), DIGESTED))
+        values = {name: np.full(DIGESTED, each.value) for name, each in self.given.items()}
+        slices = self._slices(values | dict(zip(self.variates, scores, strict=True)))
+        return hashlib.sha256(slices.tobytes()).hexdigest()
 
     def slicer(self, shares: Floats, offset: Integers) -> Slicer:
         return lambda values, runs, full: self._slices(values)
@@ -40,8 +50,9 @@ class OwnLayout:
         return found | {"surface_heavy_fraction": slices[:, HEAVY, 0]} | self._own(values)
 
     def _own(self, values: Mapping[str, Floats]) -> dict[str, Floats]:
+        """A Gaussian is cut off, since a descent may pass far out in its tail."""
         return {
-            name: each.at_scores(values[f"x_{name}"], -np.inf, np.inf)
+            name: each.at_scores(values[f"x_{name}"], *each.plausible)
             if each.uncertain
             else np.full(len(values["mass"]), each.value)
             for name, each in self.parameters.items()

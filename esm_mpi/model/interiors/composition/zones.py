@@ -3,7 +3,7 @@
 From the surface inward these are a uniform envelope, a gradient, a uniform mantle and a core of rock. Each
 number of a zone is a function of its own x, which is uniform from 0 to 1. A clipped x gives a pure material,
 or a missing zone, a finite chance, and still keeps the planet a continuous function of x. The priors are this
-project's assumptions; docs/composition.md has their table.
+project's assumptions; docs/structures.md has their table.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -50,6 +50,7 @@ class Zones:
     given: Collection[str]  # the input's parameters; those under `zones` replace the structure's own priors
     prior: Prior
     tree: Tree
+    digest: str = ""
 
     @property
     def _rules(self) -> dict[str, Rule]:
