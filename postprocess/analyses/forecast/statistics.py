@@ -156,12 +156,10 @@ def _unstored() -> dict[str, Quantity]:
 
 
 def _plans(wishes: Sequence[Wish], present: Draws, config: Config) -> list[Plan]:
-    for wish in wishes:
-        if len(values := present.values[wish.name]) > 1 and not np.ptp(values):
-            raise InputError(
-                f"--observe {wish.name}: is {values[0]:g} in every run, so measuring it tells nothing"
-            )
     expected = {wish.name: mean_and_spread(present, wish.name) for wish in wishes}
+    for name, (mean, spread) in expected.items():
+        if len(present.weights) > 1 and spread <= 1e-14 * abs(mean):
+            raise InputError(f"--observe {name}: is {mean:g} in every run, so measuring it tells nothing")
     plans = make_plans(wishes, expected, config)
     unresolved = present.unresolved()
     for planned in plans[-1]:
