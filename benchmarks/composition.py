@@ -9,6 +9,7 @@ true values should lie anywhere in their posteriors with equal chance. These two
 
 import argparse
 import sys
+import warnings
 from collections import Counter
 from dataclasses import replace
 from pathlib import Path
@@ -64,6 +65,7 @@ def sample(output: Path, name: str, *overrides: str) -> tuple[Cost, dict]:
     """The cost of the whole command, pilot and files included, and its result's summary."""
     command = (sys.executable, "-m", "esm_mpi", ROOT / "input" / f"{name}.yaml", "--overwrite")
     cost, _ = measure(*command, "--output", output, *(f"--set={each}" for each in overrides))
+    warnings.simplefilter("ignore", UserWarning)  # the summary has them
     return cost, postprocess.load(output).summary()
 
 
@@ -114,7 +116,7 @@ def assumptions(folder: Path, args: argparse.Namespace) -> bool:
 
 def estimates(output: Path, name: str, seed: int, samples: int) -> dict[tuple[str, str], tuple[float, float]]:
     """Values and their stated errors, by their kind and their name."""
-    _, summary = sample(output, name, f"sampling.seed={seed}", f"sampling.effective_samples={samples}")
+    cost, summary = sample(output, name, f"sampling.seed={seed}", f"sampling.effective_samples={samples}")
     found = {
         ("evidences", each): (own["ln_evidence"], own["ln_evidence_error"])
         for each, own in summary["structures"].items()
@@ -128,6 +130,7 @@ def estimates(output: Path, name: str, seed: int, samples: int) -> dict[tuple[st
                 stated.percentiles[percent],
                 stated.percentile_errors[percent],
             )
+    print(f"  seed {seed}: {summary['runs']:,} runs in {cost.seconds:.0f} s", flush=True)
     output.unlink()
     return found
 

@@ -19,6 +19,7 @@ from esm_mpi.progress import format_duration, format_size
 from esm_mpi.sampling.assumptions import assumption_warnings
 from esm_mpi.sampling.fit import fits_of, misfit_warnings
 from esm_mpi.sampling.posterior import Posterior
+from esm_mpi.sampling.structures import standings, structure_warnings
 from esm_mpi.sampling.weights import WeightSums, failure_warnings, weight_warnings
 from esm_mpi.spec.status import Status
 from esm_mpi.storage.files import free_bytes
@@ -142,4 +143,6 @@ def _warnings(result: Result, weights: Floats) -> list[str]:
         posterior = Posterior(result, weights)
         fits = fits_of(posterior)
         warnings += misfit_warnings(result.config, fits) + assumption_warnings(posterior, fits)
+        if names := result.config.traits.structures:
+            warnings += structure_warnings(standings(names, posterior.of_all_runs("structure"), weights))
     return warnings

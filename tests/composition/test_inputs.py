@@ -120,7 +120,8 @@ def test_refusal(override, message):
                 "composition.structure=layers",
                 "composition.zones={mantle_heavy_fraction: 0.95, mantle_rock_share: 0.3}",
             ],
-            r"gravity\.J2: no allowed profile .* The nearest of \d+ trials has 0\.003[12].* composition.zones may be too narrow",
+            r"gravity\.J2: no allowed profile .* The nearest of \d+ trials has 0\.003[12]"
+            r".* composition.zones may be too narrow",
         ),
         (["profile.max_density=2000"], "exceed profile.max_density"),
         (["composition.structure=[{name: mine}]"], "mine is a Python function, which no file can hold"),

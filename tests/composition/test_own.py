@@ -196,7 +196,12 @@ def test_a_function_meets_no_value_beyond_five_sigma_whatever_its_parameters_are
     result = open_result(
         sample(URANUS, output=tmp_path / "u.h5", structures=[mine], runs=1000, overrides=settings)
     )
-    assert 0.0999 < min(seen) < 0.12 and 0.28 < max(seen) < 0.3001
+    assert min(seen) > 0.0999 and max(seen) < 0.3001
+    with knowing([mine]):  # a descent may pass through any score
+        (layout,) = result.config.interior.layouts(result.config.prior())
+    values = {name: np.full(2, each.value) for name, each in result.config.parameters.items()}
+    far = layout.scalars(values | dict.fromkeys(layout.variates, np.array([-40.0, 40.0])))
+    assert far["ends"] == pytest.approx([0.1, 0.3])
     assert np.average(result.read("ends"), weights=result.read("weight")) == pytest.approx(0.2, abs=0.01)
 
 

@@ -5,6 +5,7 @@ import pytest
 
 from esm_mpi.inputs.load import load_config
 from esm_mpi.sampling import replay
+from esm_mpi.sampling.pilot import run_pilot
 from esm_mpi.sampling.sampler import Sampler
 from esm_mpi.spec.status import Status
 from tests.pinned.cases import ADAM, CASES, MEAN_RADIUS, URANUS
@@ -15,7 +16,6 @@ JETS = (
     "latitude: [0 deg, 10 deg, 15 deg, 20 deg, 25 deg, 60 deg, 85 deg], "
     "speed: [400, 300, -100, 150, -80, 200, 0]}}"
 )
-COARSE = "composition, helium rain"
 FAST = [*J2_ALONE, "planet.rotation_period=21500"]
 EXTREMES = {
     "few levels": ["profile.levels=8"],
@@ -36,14 +36,19 @@ def saved(overrides, count=3):
 
 def test_a_coarse_composition_is_held_to_this_programs_own_errors(monkeypatch):
     """On 64 levels, the stored pressure may be too rough to give back the tables' density."""
-    config, steer, runs = saved(CASES[COARSE])
+    config = load_config(URANUS, ["composition={surface_temperature: 76 K, structure: layers}", *J2_ALONE])
+    pilot = run_pilot(config)
+    runs, choices = (
+        Sampler(config, pilot.steer, pilot.proposal).run(0, 3),
+        (config, pilot.steer, pilot.proposal),
+    )
     monkeypatch.setattr("esm_mpi.model.interiors.composition.interior.TABLE_TOLERANCE", 1e-6)
     assert replay.compare_run(config, runs, 0)["central density"].error > 1
-    assert replay.disagreement(config, steer, None, runs) is None
-    assert replay.disagreement(config, steer, None, runs | {"temperature": 1.1 * runs["temperature"]})
+    assert replay.disagreement(*choices, runs) is None
+    assert replay.disagreement(*choices, runs | {"temperature": 1.1 * runs["temperature"]})
 
 
-@pytest.mark.parametrize("case", [case for case in CASES | EXTREMES if case != COARSE])
+@pytest.mark.parametrize("case", CASES | EXTREMES)
 def test_sound_runs_come_back_and_a_change_in_the_fifth_digit_does_not(case):
     config, steer, runs = saved((CASES | EXTREMES)[case])
     for row in range(3):

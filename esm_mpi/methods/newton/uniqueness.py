@@ -27,7 +27,7 @@ def counting(proposal: Proposal | None) -> Proposal:
 
 
 @dataclass(frozen=True)
-class _Comparison:
+class _BothWays:
     """A `Task`: the weights of runs that count, and whether the plain runs end as they do."""
 
     config: Config
@@ -61,7 +61,7 @@ def missed_share(
     config: Config, steer: tuple[str, ...], proposal: Proposal | None = None, runs: int = RUNS
 ) -> float:
     """Roughly the share of the posterior that runs miss if they do not count; 1 if none has any weight."""
-    rows = carry_out(_Comparison(config, steer, proposal), range(runs))
+    rows = carry_out(_BothWays(config, steer, proposal), range(runs))
     weights = rows["weight"]
     if not weights.any():
         return 1.0

@@ -8,7 +8,7 @@ from esm_mpi.model.data.observations import Observations
 from esm_mpi.model.interiors.composition.interior import Composition
 from esm_mpi.model.interiors.composition.keys import COMPOSITION, HELIUM, ZONES, MaterialSource
 from esm_mpi.model.interiors.composition.parameters import COMPOSITION_PARAMETERS
-from esm_mpi.model.interiors.composition.quantities import CORE_MASS, MATERIAL_PROFILES, TOTALS
+from esm_mpi.model.interiors.composition.quantities import MATERIAL_PROFILES, TOTALS, ZONE_MASSES
 from esm_mpi.model.interiors.composition.structure_keys import FORMER, NamedStructure, check_own_names
 from esm_mpi.model.interiors.density.interior import DensityInterior
 from esm_mpi.model.interiors.density.keys import ATMOSPHERE, SURFACE_PARAMETER, default_min_increment
@@ -24,7 +24,7 @@ from esm_mpi.spec.uncertain import Uncertain
 
 INTERIOR_SECTIONS = (WINDS, ATMOSPHERE, COMPOSITION, ZONES, HELIUM)
 INTERIOR_PARAMETERS = (*COMPOSITION_PARAMETERS, SURFACE_PARAMETER, DEPTH_PARAMETER, WIDTH_PARAMETER)
-INTERIOR_DERIVED = (*TOTALS, CORE_MASS)
+INTERIOR_DERIVED = (*TOTALS, *ZONE_MASSES)
 # The names of their other datasets and axes, and of the profiles that follow from those.
 INTERIOR_NAMES = (
     *(each.name for each in MATERIAL_PROFILES),

@@ -17,7 +17,7 @@ from esm_mpi.spec.datasets import Axis, Dataset, Runs
 from esm_mpi.spec.quantity import Quantity, own_quantity
 
 STRUCTURE = Dataset("structure", "int8", "1", "structure of the run")
-TRIES = Dataset("tries", "int32", "1", "fresh starts that it took to find the same solution again")
+TRIES = Dataset("tries", "int32", "1", "tries that it took to find the same solution again")
 _OUTCOME = (
     Dataset("mahalanobis", "float64", "1", "Mahalanobis distance from the observations"),
     Dataset("max_density_respected", "bool", "1", "whether the density stays within max_density"),

@@ -13,8 +13,7 @@ from esm_mpi.arrays import Flags, Floats, Integers
 from esm_mpi.methods.newton.charted.equations import Equations
 
 # Steps are lengths in the variates.
-LONGEST_STEP, SHORTEST_LIMIT, CONVERGED = 1.0, 0.02, 4e-3
-SHORT_STEP = 0.5
+LONGEST_STEP, SHORTEST_LIMIT, CONVERGED = 1.0, 0.01, 4e-3
 FAST = 0.35  # the next step over this one, under which the derivatives still serve
 MAX_STEPS = 24
 FARTHEST = 8.0  # of any variate; the prior has less than 1e-15 beyond
@@ -29,6 +28,17 @@ class Ends:
     memory: Floats
     found: Flags
     steps: Integers
+
+    def replace(self, rows: Integers, others: "Ends") -> None:
+        """Put later descents in the place of some, unless they have no figure."""
+        self.steps[rows] += others.steps
+        solved = others.memory.any(axis=1)
+        for own, new in (
+            (self.points, others.points),
+            (self.memory, others.memory),
+            (self.found, others.found),
+        ):
+            own[rows[solved]] = new[solved]
 
 
 def newton_steps(slopes: Floats, misses: Floats) -> Floats:
@@ -81,8 +91,8 @@ def descend(
         remembered, length = memory[going], _length(steps)
         there = equations.misses(tried, runs[going], remembered)
         left = _length(newton_steps(slopes[going], there))
-        # In a curved valley a short step misses the floor, and the next one mends that.
-        better = (left < wanted - length / 4) | (fresh[going] & (wanted < SHORT_STEP) & (left < SHORT_STEP))
+        # In a curved valley a whole step misses the floor, and the next one mends that.
+        better = (left < wanted - length / 4) | (fresh[going] & (np.maximum(wanted, left) < LONGEST_STEP))
         taken[going] += 1
         rows, worse = going[better], going[~better]
         slopes[rows] = _updated(slopes[rows], steps[better], there[better] - misses[rows])

@@ -6,7 +6,7 @@ prior's density at its end, q_i the charts' densities of y, and g_i their guesse
     w = N L |d mass / d R| count g_j / (structures * share_s * sum_i share_i q_i |det df/dt_i| g_i).
 
 The sum is the balance heuristic (Veach & Guibas 1995): one chart's fold, where its determinant vanishes, is
-covered by the others. The count is the number of fresh starts until the same solution comes again. Its mean
+covered by the others. The count is the number of fresh tries until the same solution comes again. Its mean
 is 1 / (the chance of finding that solution), so it undoes that chance (Booth 2007; Zeltner, Georgiev & Jakob
 2020). docs/structures.md derives the weight.
 """
@@ -28,7 +28,9 @@ from esm_mpi.spec.status import MAX_TRIES, NUMERICAL_FAILURE, OUT_OF_REACH, SUCC
 # Most starts lie near the chart's guess of t, at this part of its scatter. The others are Gaussian, with a
 # width that is itself random, from a heavy-tailed distribution, so that they can reach every solution.
 NEAR, FAR_SHARE, FAR_SCALE, WIDEST = 0.6, 0.08, 0.7, 3.0
-SAME_SOLUTION = 0.03  # in the variates
+ATTEMPTS = 3  # in one try. A solution that few tries find has a long count, and so a huge weight
+# In the variates. The coarse grid makes the equations a little rough, which can split a solution into several.
+SAME_SOLUTION = 0.15
 # Among a chunk's values, under names that no parameter can have.
 TARGETS, ENDS, JACOBIANS, MASS_EXCESS = "the targets", "the ends", "the Jacobians", "the mass excess"
 FACTORS = ("prior", "charts", "radius", "count")
@@ -95,10 +97,17 @@ def _run(
     guesses = cover.means[chart] + (cover.factors[chart][:, :, :free] @ normals[..., None])[..., 0]
     directions, scatter = cover.directions[chart], cover.factors[chart][:, :, free:]
 
-    def search(runs: Integers, recorded: bool = False) -> Ends:
-        """A descent from a fresh start, for each entry of `runs`."""
+    def attempt(runs: Integers, recorded: bool = False) -> Ends:
         offsets = [_offset(generators[run], directions[run], scatter[run]) for run in runs.tolist()]
         return descend(equations, guesses[runs] + offsets, runs, directions[runs], recorded)
+
+    def search(runs: Integers, recorded: bool = False) -> Ends:
+        """A try for each entry of `runs`: descents from fresh starts, until one finds any solution."""
+        ends = attempt(runs, recorded)
+        for _ in range(ATTEMPTS - 1):
+            if (failed := np.flatnonzero(~ends.found)).size:
+                ends.replace(failed, attempt(runs[failed], recorded))
+        return ends
 
     chunk.records.start_density[equations.places] = np.nan
     coarse = search(np.arange(count), recorded=True)
@@ -154,7 +163,7 @@ def store(equations: Equations, chunk: Chunk, points: Floats, found: Flags) -> I
 
 
 def _count(search: Callable[[Integers], Ends], runs: Integers, solutions: Floats) -> Integers:
-    """How many fresh starts each run takes to find its solution again. Ever more are tried side by side."""
+    """How many tries each run takes to find its solution again. Ever more are tried side by side."""
     tries, going, made = np.full(runs.size, MAX_TRIES), np.arange(runs.size), 0
     while going.size and made < MAX_TRIES:
         batch = min(max(made, 1), MAX_TRIES - made)

@@ -11,7 +11,7 @@ from esm_mpi.errors import InputError
 from esm_mpi.model.interiors.composition.keys import COMPOSITION, MaterialSource, check_composition
 from esm_mpi.model.interiors.composition.own import OwnLayout
 from esm_mpi.model.interiors.composition.parameters import MANTLE, RADII, RECIPE
-from esm_mpi.model.interiors.composition.quantities import CORE_MASS, MATERIAL_PROFILES, TOTALS
+from esm_mpi.model.interiors.composition.quantities import MATERIAL_PROFILES, TOTALS, ZONE_MASSES
 from esm_mpi.model.interiors.composition.structure_keys import FORMER, NamedStructure, check_zones
 from esm_mpi.model.interiors.composition.zones import Zones
 from esm_mpi.model.interiors.interior import Interior, Replayed, Traits
@@ -60,7 +60,7 @@ class Composition(Interior):
         former = self.structures[0].name == FORMER
         return Traits(
             profiles=MATERIAL_PROFILES,
-            derived=TOTALS if former else (*TOTALS, CORE_MASS),
+            derived=TOTALS if former else (*TOTALS, *ZONE_MASSES),
             structures=() if former else tuple(each.name for each in self.structures),
             scalars=() if former else self._scalars(),
             retired=RETIRED if former else "",

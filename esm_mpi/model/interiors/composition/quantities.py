@@ -56,13 +56,6 @@ TOTALS = (
         "water_mass", "kg", "mass of water", r"M_\mathrm{water}", lambda b: b["heavy_mass"] - b["rock_mass"]
     ),
     _derived(
-        "hydrogen_helium_mass",
-        "kg",
-        "mass of hydrogen and helium",
-        r"M_\mathrm{H,He}",
-        lambda b: _mass_of(b, 1 - b["heavy_fraction"].astype(np.float64)),
-    ),
-    _derived(
         "central_temperature", "K", "central temperature", r"T_\mathrm{c}", lambda b: b["temperature"][:, -1]
     ),
     _derived(
@@ -76,4 +69,13 @@ TOTALS = (
 )
 
 
-CORE_MASS = _derived("core_mass", "kg", "mass of the core", r"M_\mathrm{core}", _core_mass)
+ZONE_MASSES = (
+    _derived("core_mass", "kg", "mass of the core", r"M_\mathrm{core}", _core_mass),
+    _derived(
+        "hydrogen_helium_mass",
+        "kg",
+        "mass of hydrogen and helium",
+        r"M_\mathrm{H,He}",
+        lambda b: _mass_of(b, 1 - b["heavy_fraction"].astype(np.float64)),
+    ),
+)
