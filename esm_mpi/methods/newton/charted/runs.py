@@ -29,7 +29,7 @@ from esm_mpi.spec.status import MAX_TRIES, NUMERICAL_FAILURE, OUT_OF_REACH, SUCC
 # width that is itself random, from a heavy-tailed distribution, so that they can reach every solution.
 NEAR, FAR_SHARE, FAR_SCALE, WIDEST = 0.6, 0.08, 0.7, 3.0
 ATTEMPTS = 3  # in one try. A solution that few tries find has a long count, and so a huge weight
-# In the variates. The coarse grid makes the equations a little rough, which can split a solution into several.
+# In the variates. The coarse grid makes the equations a little rough, which can split a solution in several.
 SAME_SOLUTION = 0.15
 # Among a chunk's values, under names that no parameter can have.
 TARGETS, ENDS, JACOBIANS, MASS_EXCESS = "the targets", "the ends", "the Jacobians", "the mass excess"
