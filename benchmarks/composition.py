@@ -39,7 +39,7 @@ INPUTS = {
     "jupiter_complete": 10,
     "saturn_complete": 10,
 }
-MAX_MEGABYTES = 400
+SAMPLES, MAX_MEGABYTES = 2000, 400
 SHOWN = {
     "heavy_mass": EARTH,
     "rock_mass": EARTH,
@@ -81,7 +81,7 @@ def speed(folder: Path, args: argparse.Namespace) -> bool:
     peer, met = peers.mean_opttof_run(), []
     print(f"OptToF takes {peer:.1f} s a run" if peer else "Without OptToF there are no ratios")
     for name, least in INPUTS.items():
-        cost, summary = sample(folder / "result.h5", name)
+        cost, summary = sample(folder / "result.h5", name, f"sampling.effective_samples={SAMPLES}")
         samples = summary["effective_sample_size"]
         print(
             f"{name}: {cost.seconds:.0f} s, {summary['runs']:,} runs, {samples / summary['runs']:.2f} "

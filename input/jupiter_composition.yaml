@@ -32,6 +32,5 @@ profile:
   levels: 1024
   prior: subdivision               # of a gradient's shape; or stationary, dirichlet
 
-sampling:
-  effective_samples: 4000          # it samples until there are so many
+sampling:                          # 20,000 runs, unless you give `runs` or `effective_samples`
   seed: 1

@@ -21,12 +21,12 @@ from tests.postprocess.conftest import command
 
 SOURCE = ROOT / "input/neptune_composition.yaml"
 FEW = "profile.levels=16"
-QUICK = ["sampling.effective_samples=null", "composition.structure=layers"]
+LAYERS = "composition.structure=layers"
 
 
 def test_ranks_a_kill_in_the_pilot_and_resuming_change_no_run(tmp_path):
     whole, killed = tmp_path / "whole.h5", tmp_path / "killed.h5"
-    first = sample(SOURCE, output=whole, runs=40, overrides=[FEW, QUICK[0]])  # so that ranks need not compile
+    first = sample(SOURCE, output=whole, runs=40, overrides=[FEW])  # so that ranks need not compile
     assert len(json.loads(open_result(first).attributes["proposal"])["atlas"]["covers"]) == 3
     sample(SOURCE, output=whole, runs=50, effective_samples=150, overrides=[FEW])
 
@@ -56,7 +56,7 @@ esm_mpi.sample(sys.argv[1], output=sys.argv[2], runs=200, structures=[mine], ove
 
 def test_a_users_structure_gives_the_same_runs_on_two_ranks(tmp_path):
     for name, launcher in (("one.h5", []), ("two.h5", ["mpirun", "-n", "2"])):
-        command = [*launcher, sys.executable, "-c", SCRIPT, SOURCE, tmp_path / name, FEW, QUICK[0]]
+        command = [*launcher, sys.executable, "-c", SCRIPT, SOURCE, tmp_path / name, FEW]
         subprocess.run(command, cwd=ROOT, check=True, timeout=2 * PATIENCE)
     assert open_result(tmp_path / "two.h5").read("weight").any()
     assert_same_runs(tmp_path / "two.h5", tmp_path / "one.h5", runs=200)
@@ -76,7 +76,7 @@ def write_water(path, denser):
 def test_a_users_table_counts_by_its_numbers_and_a_result_opens_without_it(tmp_path, grid):
     first, moved, output = tmp_path / "water.csv", tmp_path / "moved.csv", tmp_path / "own.h5"
     write_water(first, denser=1.0)
-    settings = [FEW, *QUICK, f"composition.materials.water={first}"]
+    settings = [FEW, LAYERS, f"composition.materials.water={first}"]
     result = open_result(sample(SOURCE, output=output, runs=60, overrides=settings))
     own = load_config(SOURCE, settings).interior.load_tables()
     row = np.flatnonzero(result.read("weight") * (result.read("core_radius") < 0.3))[0]
@@ -95,7 +95,7 @@ def test_a_users_table_counts_by_its_numbers_and_a_result_opens_without_it(tmp_p
 
 
 def test_materials_that_are_treated_otherwise_are_other_physics(tmp_path, grid, monkeypatch):
-    settings, output = ["profile.levels=128", *QUICK], tmp_path / "n.h5"
+    settings, output = ["profile.levels=128", LAYERS], tmp_path / "n.h5"
     sample(SOURCE, output=output, runs=20, overrides=settings)
     with h5py.File(output) as file:
         assert "woma:CMS19_He.txt" in file.attrs["config"]

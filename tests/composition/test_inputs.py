@@ -20,7 +20,7 @@ def test_the_defaults_are_filled_in_and_written_back():
     config = shipped("uranus", "composition.surface_temperature=76 K")
     assert config.profile.max_density == 20000  # that input says so; the default is no bound
     config = shipped("uranus", "composition.surface_temperature=76 K", "profile.max_density=null")
-    assert config == shipped("uranus_composition", "sampling={effective_samples: null, runs: 20000}")
+    assert config == shipped("uranus_composition")
     assert config.traits.structures == ("gradient", "dilute_core", "layers")
     assert config.profile.max_density > 1e9
     assert config.parameters["superadiabaticity"] == Uncertain.between(0, 0.2)

@@ -16,7 +16,7 @@ from tests.conftest import ROOT
 from tests.postprocess.conftest import command
 
 URANUS = ROOT / "input/uranus_composition.yaml"
-SMALL = ["profile.levels=64", "sampling.effective_samples=null"]
+SMALL = ["profile.levels=64"]
 UNIT = {"min": 0, "max": 1}
 
 

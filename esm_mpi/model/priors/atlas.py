@@ -14,12 +14,9 @@ from typing import Any, Self
 
 import numpy as np
 
-from esm_mpi.arrays import Floats
+from esm_mpi.arrays import Floats, Integers
 
 DIGITS = 3  # a chart is defined by numbers rounded so, which keeps a campaign's record short
-# Beyond a chart's fold its determinant is negative. A descent is guessed to find a solution there this often,
-# and any other always. A wrong guess costs only effective samples.
-BEYOND_A_FOLD = 0.1
 
 Rows = tuple[tuple[float, ...], ...]
 
@@ -33,7 +30,7 @@ class Chart:
     share: float  # of its structure's runs, up to a factor
     mean: tuple[float, ...]
     factor: Rows  # of the covariance: the rows of a triangle
-    directions: Rows  # k rows, which span V, and give det df/dt a positive sign as a rule
+    directions: Rows  # k rows, which span V
 
     @classmethod
     def fitted(cls, share: float, mean: Floats, covariance: Floats, directions: Floats) -> Self:
@@ -45,7 +42,6 @@ class Chart:
         """V, and a matrix that turns unit normal variates into a draw. Its last k columns lie along V."""
         size, count, given = len(self.mean), len(self.directions), np.array(self.directions)
         turn = np.roll(np.linalg.qr(given.T, mode="complete").Q, -count, axis=1)
-        turn[:, -1] *= np.sign(np.linalg.det(given @ turn[:, size - count :]))
         factor = turn.T @ np.array([(*row, *[0.0] * (size - len(row))) for row in self.factor])
         return turn[:, size - count :], turn @ np.linalg.cholesky(factor @ factor.T)
 
@@ -83,17 +79,24 @@ class Cover:
     def factors(self) -> Floats:
         return self._arrays[1]
 
-    def log_densities(self, points: Floats, jacobians: Floats) -> tuple[Floats, Floats]:
-        """For each solution and chart, ln(share q(y) |det df/dt|), and ln(the guessed chance to find it).
+    def normals(self, points: Floats) -> Floats:
+        """For each point and chart, the unit normal variates that give the point's y.
 
         The matrix products are of one run each, so their rounding does not depend on the other runs.
         """
-        directions, _, whitening, log_volumes = self._arrays
-        whitened = (whitening @ (points[:, None, :] - self.means)[..., None])[..., 0]
-        free = points.shape[1] - directions.shape[2]
-        signs, log_determinants = np.linalg.slogdet(jacobians[:, None] @ directions)
-        log_draws = np.log(self.shares) - np.square(whitened[..., :free]).sum(axis=2) / 2 - log_volumes
-        return log_draws + log_determinants, np.where(signs < 0, math.log(BEYOND_A_FOLD), 0.0)
+        free = points.shape[1] - self.directions.shape[2]
+        return (self._arrays[2][:, :free] @ (points[:, None, :] - self.means)[..., None])[..., 0]
+
+    def guesses(self, charts: Integers, normals: Floats) -> Floats:
+        """The points with those y, and with the charts' guesses of t."""
+        return (
+            self.means[charts] + (self.factors[charts][:, :, : normals.shape[1]] @ normals[..., None])[..., 0]
+        )
+
+    def log_densities(self, points: Floats, jacobians: Floats) -> Floats:
+        """For each solution and chart, ln(share q(y) |det df/dt|)."""
+        log_draws = np.log(self.shares) - np.square(self.normals(points)).sum(axis=2) / 2 - self._arrays[3]
+        return log_draws + np.linalg.slogdet(jacobians[:, None] @ self.directions).logabsdet
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 kernels    solves many drafts of a planet
 equations  what a run must meet, as a function of its variates
 descent    Newton's iteration along a chart's directions, for many runs at once
+searching  tries from random starts, and their count
 runs       makes a run and its weight
 scouting   rough fits, which show where the solutions lie and what is worth steering
 probing    the pilot's runs, and why data are refused

@@ -62,7 +62,7 @@ def fit_charts(
     groups = _group(features, weights, int(np.clip(count, 1, MAX_GROUPS)), random)
     for _ in range(REFINEMENTS):
         cover = Cover(1.0, tuple(_twins(solutions, own)[0] for own in groups))
-        logs = np.maximum(np.add(*cover.log_densities(points, jacobians)).T, -1e6)
+        logs = np.maximum(cover.log_densities(points, jacobians).T, -1e6)
         groups = weights * np.exp(logs - np.logaddexp.reduce(logs))
         groups = groups[groups.sum(axis=1) > 1e-3]
     directions = _directions(solutions, weights)
@@ -91,8 +91,6 @@ def _directions(solutions: _Solutions, weights: Floats) -> Floats:
     directions, steered = np.zeros(solutions.jacobians.shape[1:]), solutions.steered
     mean = np.tensordot(weights, solutions.across, 1)[np.ix_(steered, steered)]
     directions[:, steered] = np.linalg.eigh(mean).eigenvectors.T[-len(directions) :]
-    if weights @ np.sign(np.linalg.det(solutions.jacobians @ directions.T)) < 0:
-        directions[0] *= -1
     return directions
 
 

@@ -60,10 +60,7 @@ class _Learner:
         counts, found = [len(each["status"]) for _, each in self.rounds], np.isfinite(rows["log_weight"])
         points, jacobians = rows[ENDS][found, :size], rows[JACOBIANS][found, :, :size]
         densities = np.array(
-            [
-                np.logaddexp.reduce(np.add(*each.log_densities(points, jacobians)), axis=1)
-                for each, _ in self.rounds
-            ]
+            [np.logaddexp.reduce(each.log_densities(points, jacobians), axis=1) for each, _ in self.rounds]
         )
         own = densities[np.repeat(np.arange(len(counts)), counts)[found], np.arange(len(points))]
         together = np.logaddexp.reduce(densities + np.log(counts)[:, None])

@@ -1,0 +1,69 @@
+"""Tries to find a solution from random starts, and the count of those that it takes to find one again."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from esm_mpi.arrays import Floats, Integers
+from esm_mpi.methods.newton.charted.descent import Ends, descend
+from esm_mpi.methods.newton.charted.equations import Equations
+from esm_mpi.model.priors.atlas import Cover
+from esm_mpi.spec.status import MAX_TRIES
+
+# Most starts lie near the chart's guess of t, at this part of its scatter. The others are Gaussian, with a
+# width that is itself random, from a heavy-tailed distribution, so that they can reach every solution.
+NEAR, FAR_SHARE, FAR_SCALE, WIDEST = 0.6, 0.08, 0.7, 3.0
+ATTEMPTS = 3  # in one try. A solution that few tries find has a long count, and so a huge weight
+# In the variates. The coarse grid makes the equations a little rough, which can split a solution in several.
+SAME_SOLUTION = 0.15
+
+
+@dataclass(frozen=True)
+class Search:
+    """For the runs of some equations, each with its own random numbers."""
+
+    equations: Equations
+    cover: Cover
+    generators: Sequence[np.random.Generator]
+
+    def tries(self, runs: Integers, charts: Integers, normals: Floats, recorded: bool = False) -> Ends:
+        """A try for each entry of `runs`, at the y of its chart's `normals`: descents, until one succeeds."""
+        guesses, directions = self.cover.guesses(charts, normals), self.cover.directions[charts]
+
+        def attempt(rows: Integers) -> Ends:
+            offsets = [self._offset(runs[row], charts[row]) for row in rows]
+            return descend(self.equations, guesses[rows] + offsets, runs[rows], directions[rows], recorded)
+
+        ends = attempt(np.arange(runs.size))
+        for _ in range(ATTEMPTS - 1):
+            if (failed := np.flatnonzero(~ends.found)).size:
+                ends.replace(failed, attempt(failed))
+        return ends
+
+    def count(self, runs: Integers, solutions: Floats, chances: Floats) -> Integers:
+        """How many tries each run takes to find its solution again, by charts with these chances.
+
+        Ever more are made side by side. A run without chances has no weight, and is not counted.
+        """
+        normals, shares = self.cover.normals(solutions), chances.cumsum(axis=1)[:, :-1]
+        counts, made = np.zeros(runs.size, np.int64), 0
+        going = np.flatnonzero(np.isfinite(chances).all(axis=1))
+        while going.size and made < MAX_TRIES:
+            batch = min(max(made, 1), MAX_TRIES - made)
+            rows = going.repeat(batch)
+            drawn = np.array([self.generators[run].random() for run in runs[rows].tolist()])
+            charts = (shares[rows] <= drawn[:, None]).sum(axis=1)
+            ends = self.tries(runs[rows], charts, normals[rows, charts])
+            near = np.abs(ends.points - solutions[rows]).max(axis=1) < SAME_SOLUTION
+            again = (ends.found & near).reshape(-1, batch)
+            counts[going] = np.where(again.any(axis=1), made + 1 + again.argmax(axis=1), MAX_TRIES)
+            going, made = going[~again.any(axis=1)], made + batch
+        return counts
+
+    def _offset(self, run: int, chart: int) -> Floats:
+        random, directions = self.generators[run], self.cover.directions[chart]
+        normals = random.standard_normal(directions.shape[1])
+        if random.random() < FAR_SHARE:
+            return directions @ normals * min(FAR_SCALE / abs(random.standard_normal()), WIDEST)
+        return self.cover.factors[chart][:, -normals.size :] @ normals * NEAR
