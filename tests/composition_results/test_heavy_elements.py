@@ -72,7 +72,8 @@ def test_water_and_rock_bracket_it_with_either_pressure(gravity, ours, tmp_path)
         titles = ["radius [m]", "density [kg/m3]", "temperature [K]", "pressure [Pa]"][:names]
         table = save(tmp_path / "model.csv", {title: ours.columns[title] for title in titles})
         found = gravity(URANUS, table, *ours.settings, "--json").json
-        assert found["heavy_mass_as_rock"] < ours.quantities["heavy_mass [kg]"] < found["heavy_mass"]
+        most = found["heavy_mass"] * (1 + 1e-4)  # a planet without rock lies at that bound
+        assert found["heavy_mass_as_rock"] < ours.quantities["heavy_mass [kg]"] < most
         masses.append(found["heavy_mass"])
         text = gravity(URANUS, table, *ours.settings).out
         assert words in text and "upper bound" in text and "the input's, 0.275" in text

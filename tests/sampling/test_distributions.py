@@ -11,9 +11,9 @@ from esm_mpi import InputError
 from esm_mpi.inputs.dump import dump_config
 from esm_mpi.inputs.load import parse_config
 from esm_mpi.methods.newton import learning
+from esm_mpi.model.interiors.composition.gradients import Gradients, gradient_variates
 from esm_mpi.model.priors import PRIORS
 from esm_mpi.model.priors.proposal import Proposal
-from esm_mpi.model.priors.splits import SPLITS, resplit
 from esm_mpi.spec.constants import G
 from esm_mpi.spec.uncertain import Uncertain
 from tests.sampling.brute_force import draw_shares
@@ -35,6 +35,9 @@ def test_draws_and_quantiles_follow_the_density_within_the_limits(form):
     below /= below[-1]
     shares = np.linspace(0.001, 0.999, 50)
     assert np.interp([form.quantile(share, *LIMITS) for share in shares], x, below) == pytest.approx(
+        shares, abs=1e-4
+    )
+    assert np.interp(form.at_scores(stats.norm.ppf(shares), *LIMITS), x, below) == pytest.approx(
         shares, abs=1e-4
     )
     random = np.random.default_rng(1)
@@ -120,9 +123,11 @@ def test_splits_drawn_apart_give_the_prior(prior, levels):
     random, shares = np.random.default_rng(3), np.empty((3000, levels))
     for row in shares:
         settings.chosen_prior.made(PRIORS).draw(random, row)
-    resplit(settings.chosen_prior.made(PRIORS), shares, list(random.random((len(SPLITS), len(shares)))))
-    ours, theirs = (
-        np.cumsum(each, axis=1) for each in (shares[:, :-1], draw_shares(settings, random, 20_000))
-    )
+    prior, count = settings.chosen_prior.made(PRIORS), len(shares)
+    gradients = Gradients(prior, prior.tree(levels), shares, np.zeros(count, int))
+    scores = {name: random.standard_normal(count) for name in gradient_variates(prior)}
+    ours = gradients.slices(scores, np.arange(count), True)[1][:, :-1]
+    drawn = draw_shares(settings, random, 20_000)  # all but the last share
+    theirs = np.cumsum(drawn, axis=1) - drawn / 2
     for level in (0, 3, levels // 3, levels // 2, levels - 4):
         assert stats.ks_2samp(ours[:, level] / ours[:, -1], theirs[:, level] / theirs[:, -1]).pvalue > 1e-3

@@ -70,8 +70,9 @@ def test_a_run_is_what_solve_figure_gives_for_its_profile(case):
 
 
 def test_so_is_one_with_a_composition(grid):  # noqa: F811
-    config = shipped("uranus_winds", FEWER, "composition.surface_temperature=76 K")
-    runs = Sampler(config, ("J2",)).run(0, 40)
+    config = shipped("uranus_winds", FEWER, "composition={surface_temperature: 76 K, structure: layers}")
+    pilot = run_pilot(config)
+    runs = Sampler(config, pilot.steer, pilot.proposal).run(0, 40)
     assert_as_solve_figure_gives(config, runs)
     assert (runs["weight"][runs["status"] == 0] > 0).any()
 

@@ -10,6 +10,7 @@ from esm_mpi.jit.compiling import kernel
 from esm_mpi.physics.materials.layout import EXPANSION, HEAT, LOG_P_MAX, LOG_P_MIN, LOG_P_STEP, VOLUME
 from esm_mpi.physics.materials.lookup import clamp, look_up, mass_fractions, mix, tables_left
 
+PURE = 2e-3  # a heavy fraction this far beyond 0 or 1 is a pure material, as well as a profile can tell
 MAX_GAMMA_1 = 1e6  # a solid at low pressure is stiffer than the grid can tell
 
 
@@ -24,7 +25,7 @@ class Mixture(NamedTuple):
 
 class HeavyFraction(NamedTuple):
     value: Floats  # 0 where the density is below the gas's, and 1 where it is above the heavy part's
-    possible: Flags  # False where the value had to be clipped to 0 or 1
+    possible: Flags  # False where the value had to be clipped to 0 or 1, by more than PURE
     tables_left: Integers
 
 
@@ -88,4 +89,4 @@ def heavy_fraction_for(
         exact = (1 - gas.density / np.asarray(density, dtype=np.float64)) / (1 - gas.density / heavy.density)
     value = np.clip(exact, 0, 1)
     left = gas.tables_left * (value != 1) | heavy.tables_left * (value != 0)
-    return HeavyFraction(value, np.abs(exact - value) < 1e-9, left)
+    return HeavyFraction(value, np.abs(exact - value) < PURE, left)
