@@ -58,9 +58,7 @@ def test_every_stored_profile_is_self_consistent(case, grid, piloted):
         assert np.average(run["helium_share"], weights=gas) == pytest.approx(0.275, abs=1e-5)
         surface = run["temperature"][0], run["heavy_fraction"][0], run["helium_share"][0]
         given = run["surface_temperature"], run["surface_heavy_fraction"], run["helium_surface"]
-        cut = (
-            1 > run["envelope_base"] > 1 - 0.5 / radius.size
-        )  # the outermost level then has two zones' means
+        cut = 1 > run["envelope_base"] > 1 - 0.5 / radius.size  # the top level then has two zones' means
         assert cut or surface == pytest.approx(given, rel=1e-6)
         assert (np.diff(run["heavy_fraction"]) >= 0).all() and (np.diff(run["rock_share"]) >= 0).all()
         assert run["heavy_mass"] + run["hydrogen_helium_mass"] == pytest.approx(planet.mass, rel=1e-6)
