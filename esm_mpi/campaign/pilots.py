@@ -13,15 +13,13 @@ import time
 from collections.abc import Callable
 from typing import Self
 
-import numpy as np
-
 from esm_mpi.campaign.crew import Crew
 from esm_mpi.campaign.errors import StoppedError
 from esm_mpi.campaign.making import forget_maker, make_pieces
 from esm_mpi.errors import InputError
 from esm_mpi.model.method import Pilot
 from esm_mpi.progress import OpenProgress
-from esm_mpi.sampling.sharing import Task, shared_by
+from esm_mpi.sampling.sharing import Task, joined, shared_by
 from esm_mpi.spec.datasets import Runs
 from esm_mpi.storage.pieces import PieceFiles
 from esm_mpi.storage.source import split
@@ -79,8 +77,7 @@ class SharedPilots:
         names = {piece: f"{key}-{piece.start}-{piece.stop}" for piece in split(ids, task.step)}
         with self._crew.stop.postponing():  # a signal must not break into a message or a file
             self._make_missing(task, key, names)
-        parts = [self._pieces[name] for name in names.values()]
-        return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+        return joined([self._pieces[name] for name in names.values()])
 
     def _make_missing(self, task: Task, key: str, names: dict[range, str]) -> None:
         each, total = 1, sum(map(len, names))

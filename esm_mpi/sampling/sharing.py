@@ -9,6 +9,8 @@ from collections.abc import Callable, Iterator
 from contextvars import ContextVar
 from typing import Protocol
 
+import numpy as np
+
 from esm_mpi.spec.datasets import Runs
 
 # Makes the rows with some ids. A row depends on its id alone, whichever others are made with it.
@@ -41,6 +43,11 @@ _SHARER: ContextVar[Sharer] = ContextVar("sharer", default=lambda task, ids: tas
 def carry_out(task: Task, ids: range) -> Runs:
     """The task's rows with these ids, of which there must be some: arrays of numbers, by name."""
     return _SHARER.get()(task, ids)
+
+
+def joined(parts: list[Runs]) -> Runs:
+    """The rows of all the parts, one part after another."""
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 @contextlib.contextmanager

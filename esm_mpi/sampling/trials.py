@@ -19,7 +19,7 @@ from esm_mpi.model.problem.config import Config
 from esm_mpi.physics.figure.tides import MAX_SYNCHRONOUS_ROTATION
 from esm_mpi.physics.quantities import degree_of, is_coefficient
 from esm_mpi.sampling.sampler import PILOT, Sampler
-from esm_mpi.sampling.sharing import Maker, carry_out
+from esm_mpi.sampling.sharing import Maker, carry_out, joined
 from esm_mpi.sampling.weights import effective_sample_size
 from esm_mpi.spec.datasets import Runs
 from esm_mpi.spec.status import Status
@@ -104,8 +104,7 @@ def run_trial(
     sixth = math.ceil(batches / 6) * BATCH
     rows = carry_out(task, ids[:sixth])
     if _reached(rows).any() and ids[sixth:]:
-        rest = carry_out(task, ids[sixth:])
-        rows = {name: np.concatenate([rows[name], rest[name]]) for name in rows}
+        rows = joined([rows, carry_out(task, ids[sixth:])])
     return trial_of(rows, steer, proposal, first)
 
 

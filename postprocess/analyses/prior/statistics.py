@@ -14,7 +14,7 @@ from postprocess.stats.bands import Bands
 # with few runs gets fewer, since its own bands are rough.
 DRAWS = 1500
 FEWEST_DRAWS = 200
-MAX_TRIES = 5000  # draws at most. The bounds may reject many: nine in ten for a composition of Uranus
+MAX_TRIES = 5000  # draws at most. The bounds may reject many
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from esm_mpi.arrays import Flags, Floats
 from esm_mpi.errors import InputError
 from esm_mpi.methods.newton.charted.charting import evened, fit_charts
 from esm_mpi.methods.newton.charted.equations import variates_of
-from esm_mpi.methods.newton.charted.probing import Probe, joined, refusal
+from esm_mpi.methods.newton.charted.probing import Probe, refusal
 from esm_mpi.methods.newton.charted.runs import ENDS, JACOBIANS
 from esm_mpi.methods.newton.charted.scouting import worth_steering
 from esm_mpi.model.method import Pilot
@@ -20,6 +20,7 @@ from esm_mpi.model.priors.atlas import Atlas, Chart, Cover
 from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.model.problem.config import Config
 from esm_mpi.physics.quantities import steerable
+from esm_mpi.sampling.sharing import joined
 from esm_mpi.sampling.trials import MAX_MISS, near
 from esm_mpi.sampling.weights import effective_sample_size
 from esm_mpi.spec.datasets import Runs

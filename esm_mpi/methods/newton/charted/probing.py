@@ -14,7 +14,7 @@ from esm_mpi.model.priors.atlas import Atlas
 from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.problem import Problem
 from esm_mpi.sampling.sampler import PILOT, records_in
-from esm_mpi.sampling.sharing import Maker, carry_out
+from esm_mpi.sampling.sharing import Maker, carry_out, joined
 from esm_mpi.sampling.trials import OBSTACLE, Trial, find_misfit, trial_of
 from esm_mpi.spec.datasets import Runs
 
@@ -74,10 +74,6 @@ class Probe:
                 }
 
         return lambda ids: joined([some(ids[i : i + self.step]) for i in range(0, len(ids), self.step)])
-
-
-def joined(parts: list[Runs]) -> Runs:
-    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
 
 
 def refusal(scouts: Probe, tried: Runs) -> InputError:
