@@ -4,7 +4,7 @@ The profiles go to RESULT_profiles/, one to a file that `python -m esm_mpi.gravi
 RESULT_profiles.csv lists each one's run and quantities.
 
 With --format gyre, a result with a composition gives models for the oscillation code GYRE instead:
-RESULT_gyre/ and RESULT_gyre.csv.
+RESULT_gyre/ and their list, RESULT_gyre.csv, and no other table.
 """
 
 import argparse
@@ -27,7 +27,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="how many profiles to draw from each result (default: %(default)s)",
     )
     parser.add_argument(
-        "--format", choices=["csv", "gyre"], default="csv", help="of the profiles (default: %(default)s)"
+        "--format",
+        choices=["csv", "gyre"],
+        default="csv",
+        help="csv writes the tables and the profiles, and gyre the profiles alone (default: %(default)s)",
     )
     add_corner(parser)
     add_overlays(parser)
@@ -36,6 +39,10 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if not 0 <= args.profiles <= MAX_PROFILES:
         raise InputError(f"--profiles must be from 0 to {MAX_PROFILES:,}, not {args.profiles:,}")
+    with_tables = args.format == "csv"
+    if not with_tables and (args.corner or args.models):
+        option = "--corner" if args.corner else "--overlay"
+        raise InputError(f"{option} is for the tables, which --format gyre does not write; export them apart")
 
     from postprocess.analyses.study import Wishes
     from postprocess.output.files import make_folder
@@ -54,10 +61,13 @@ def run(args: argparse.Namespace) -> int:
         wishes = Wishes(corner=args.corner)
         overlays = read_request(sources, wishes, args.models)
         make_folder(args.out)
-        tables = sum(map(partial(export_tables, folder=args.out), chapters(sources, overlays, wishes)))
+        tables = ""
+        if with_tables:
+            count = sum(map(partial(export_tables, folder=args.out), chapters(sources, overlays, wishes)))
+            tables = f"{count} tables and "
         profiles = sum(
             export_profiles(source, args.profiles, args.out, args.format, write)
             for source, write in zip(sources, writers, strict=True)
         )
-        print(f"Wrote {tables} tables and {profiles:,} profiles to {args.out}/")
+        print(f"Wrote {tables}{profiles:,} profiles to {args.out}/")
         return exit_status(sources)

@@ -140,10 +140,8 @@ def test_the_buoyancy_of_one_run_is_that_of_its_model_for_gyre(uranus, tmp_path)
     smooth = (uranus.runs["structure"] == 0) & (uranus.runs["core_radius"] == 0)
     weight = np.arange(RUNS) == np.argmax(uranus.runs["weight"] * smooth)
     path = rewritten(uranus, tmp_path / "one.h5", weight=weight)
-    assert (
-        command_without_prior("export", path, "--out", tmp_path, "--format", "gyre", "--profiles", 1).status
-        == 0
-    )
+    assert command_without_prior("export", path, "--out", tmp_path, "--profiles", 0).status == 0
+    assert command("export", path, "--out", tmp_path, "--format", "gyre", "--profiles", 1).status == 0
     bands = read_csv(tmp_path / "one_buoyancy_frequency.csv")
     model = np.loadtxt(tmp_path / "one_gyre/profile_000001.gyre", skiprows=1)
     integral = np.trapezoid(model[:, 8], model[:, 1] / model[-1, 1])

@@ -7,7 +7,7 @@ import pytest
 from scipy.integrate import cumulative_trapezoid
 from tomso import gyre
 
-from tests.composition_results.conftest import command_without_prior, rewritten
+from tests.composition_results.conftest import rewritten
 from tests.postprocess.conftest import command, neptune, read_csv  # noqa: F401
 
 G = 6.6743e-8
@@ -16,9 +16,7 @@ G = 6.6743e-8
 @pytest.fixture(scope="module")
 def models(uranus, exported):
     """Each model, and its run's datasets."""
-    done = command_without_prior(
-        "export", uranus.path, "--out", exported, "--profiles", 30, "--format", "gyre"
-    )
+    done = command("export", uranus.path, "--out", exported, "--profiles", 30, "--format", "gyre")
     assert done.status == 0
     listing = read_csv(exported / "uranus_gyre.csv")
     return [
@@ -72,6 +70,19 @@ def test_buoyancy_and_gamma_1_give_the_density_back(models):
         gradient = cumulative_trapezoid(model.data["nabla"][inside], np.log(model.P[inside]))
         assert gradient[-1] == pytest.approx(np.log(model.T[-9] / model.T[1]), rel=0.02)
         assert model.Gamma_1[-1] == pytest.approx(1 / (1 - model.grad_a[-1]), rel=0.01)  # an ideal gas
+
+
+def test_only_the_models_and_their_list_are_written(uranus, tmp_path):
+    done = command("export", uranus.path, "--out", tmp_path, "--profiles", 3, "--format", "gyre")
+    assert (done.status, done.out) == (0, f"Wrote 3 profiles to {tmp_path}/\n")
+    written = sorted(path.name for path in tmp_path.rglob("*.*"))
+    assert written == [*(f"profile_00000{number}.gyre" for number in (1, 2, 3)), "uranus_gyre.csv"]
+
+
+@pytest.mark.parametrize("option", [("--corner", "J2,J4"), ("--overlay", "mine.csv")])
+def test_an_option_of_the_tables_is_refused(option):
+    done = command("export", "uranus.h5", "--format", "gyre", *option)
+    assert done.status == 2 and f"{option[0]} is for the tables" in done.err
 
 
 def refusal(path, folder):

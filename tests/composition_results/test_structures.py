@@ -253,7 +253,8 @@ def test_a_rare_core_keeps_its_digits_in_a_journal_s_table(uranus, tmp_path):
 @pytest.mark.filterwarnings("ignore:.*profile.levels is only")
 def test_a_result_from_before_the_structures_is_still_read(grid, tmp_path):
     assert not {"structures", "core"} & json.loads(command("summary", FORMER, "--json").out).keys()
-    done = command("export", FORMER, "--out", tmp_path, "--profiles", 1, "--format", "gyre")
+    assert command("export", FORMER, "--out", tmp_path, "--profiles", 1, "--format", "gyre").status == 0
+    done = command("export", FORMER, "--out", tmp_path, "--profiles", 0)
     assert done.status == 0 and "prior are left out: its model of a composition" in done.err
     ensemble = postprocess.load(FORMER)
     assert ensemble.structures == () and not ensemble.read("convective").any()
