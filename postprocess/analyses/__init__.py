@@ -17,6 +17,7 @@ from types import ModuleType
 # In the order of the report, and of the list of commands.
 ANALYSES = (
     "summary",
+    "wedge",
     "profiles",
     "composition",
     "cooling",

@@ -27,7 +27,7 @@ from tests.storage.writing import write_result
 PRESSURE_FIGURES = {"pressure_distribution", "density_pressure", "central_pressure"}
 DISCOVERABILITY_FIGURES = {"discoverability_histogram", "discoverability_popularity"}
 FIGURES = {
-    *("moments", "density_distribution", "density_contours", "interval_width", "enclosed_mass"),
+    *("wedge", "moments", "density_distribution", "density_contours", "interval_width", "enclosed_mass"),
     *(
         "central_density",
         "equatorial_radius",

@@ -52,6 +52,11 @@ def test_the_page_needs_no_other_file(report):
     assert [text for text in ("<script", "<few>", "url(", "@import") if text in page] == []
 
 
+def test_the_wedge_comes_once_and_before_the_fit(report):
+    before, _, after = report[0].read_text(encoding="utf-8").partition("<h3>Fit to the observations")
+    assert (re.findall('alt="(.*?)"', before), 'alt="wedge"' in after) == (["wedge"], False)
+
+
 @pytest.mark.skipif(not BROWSER, reason="needs Chromium")
 def test_the_page_in_a_real_browser(report, tmp_path):
     path, config = report
