@@ -5,6 +5,8 @@ import csv
 from pathlib import Path
 from typing import Any
 
+IN_CAPTION = "caption"
+
 
 def add_results(parser: argparse.ArgumentParser) -> None:
     """Add `args.results`, for `postprocess.reading.results.open_results`."""
@@ -28,6 +30,16 @@ def add_out(parser: argparse.ArgumentParser, default: str = "figures") -> None:
     )
 
 
+def add_warnings(parser: argparse.ArgumentParser, where: str = "a caption file beside each") -> None:
+    """Add `args.warnings`, for `postprocess.output.destination.Destination`."""
+    parser.add_argument(
+        "--warnings",
+        choices=("inline", IN_CAPTION),
+        default="inline",
+        help=f"put warnings on the figures and tables (the default), or in {where}",
+    )
+
+
 def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print JSON, in SI units, instead of tables")
 
@@ -38,6 +50,18 @@ def comma_separated(text: str) -> list[str]:
     if not items or not all(items):
         raise argparse.ArgumentTypeError(f"an item of {text!r} is empty; write them as in a,b")
     return items
+
+
+def add_quantities(parser: argparse.ArgumentParser) -> None:
+    """Add `args.quantities`, for `postprocess.reading.choosing.check_chosen`."""
+    parser.add_argument(
+        "--quantities",
+        type=comma_separated,
+        action="extend",
+        default=[],
+        metavar="A,B",
+        help="only these quantities, in this order, as `summary` names them (default: leading ones first)",
+    )
 
 
 def add_corner(parser: argparse.ArgumentParser) -> None:

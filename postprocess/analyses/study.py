@@ -16,10 +16,11 @@ A = TypeVar("A", bound=Accumulator)
 
 @dataclass(frozen=True)
 class Wishes:
-    """The user's choices on the command line: `--only` and `--corner`."""
+    """The user's choices on the command line: `--only`, `--corner` and `--quantities`."""
 
     only: Sequence[str] = ()  # these figures and tables; none means everything
     corner: Sequence[str] = ()  # the quantities of the corner plot; none means the usual ones
+    quantities: Sequence[str] = ()  # those to show, in order; none means all, with the leading ones first
 
     def wants(self, *names: str) -> bool:
         """Whether any of these figures or tables is to be made."""

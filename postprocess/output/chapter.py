@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from postprocess.output.captions import Assumptions
 from postprocess.output.style import Plot
 from postprocess.output.tables import OutputTable
 
@@ -34,6 +35,7 @@ class Picture:
     caption: str
     width: float  # mm
     files: Mapping[str, bytes]  # by format
+    warnings: tuple[str, ...] = ()  # whether or not they are stamped on it
 
 
 @dataclass
@@ -49,6 +51,7 @@ class Chapter:
     data: list[OutputTable] = field(default_factory=list)  # long: only for CSV
     left_out: list[str] = field(default_factory=list)  # what could not be made, and why
     citations: list[str] = field(default_factory=list)  # what it rests on, besides the method and the input
+    assumptions: Assumptions = field(default_factory=dict)  # of its results, for captions
 
     def stamp(self, warnings: Sequence[str]) -> None:
         """Put warnings on every figure and table."""

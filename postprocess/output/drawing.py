@@ -30,13 +30,17 @@ def usable_cores() -> int:
     return max(1, min(cores, int(allotted))) if allotted.isdecimal() else cores
 
 
-def draw(chapters: Sequence[Chapter], formats: Sequence[str], dpi: int = style.DPI) -> None:
-    """Replace each chapter's `sketches` by `pictures`.
+def draw(
+    chapters: Sequence[Chapter], formats: Sequence[str], dpi: int = style.DPI, stamped: bool = True
+) -> None:
+    """Replace each chapter's `sketches` by `pictures`, which show their warnings if they are `stamped`.
 
     Neither the pictures nor the order of the warnings depend on the number of cores.
     """
     owners = [chapter for chapter in chapters for _ in chapter.sketches]
-    jobs = [partial(_draw, sketch, formats, dpi) for chapter in chapters for sketch in chapter.sketches]
+    jobs = [
+        partial(_draw, sketch, formats, dpi, stamped) for chapter in chapters for sketch in chapter.sketches
+    ]
     workers = min(usable_cores(), MAX_WORKERS, len(jobs)) if sys.platform == "linux" else 1
     drawn = _in_workers(jobs, workers) if workers > 1 else [job() for job in jobs]
     for chapter, (picture, warnings) in zip(owners, drawn, strict=True):
@@ -45,13 +49,14 @@ def draw(chapters: Sequence[Chapter], formats: Sequence[str], dpi: int = style.D
         sys.stderr.write(warnings)
 
 
-def _draw(sketch: Sketch, formats: Sequence[str], dpi: int) -> Drawn:
+def _draw(sketch: Sketch, formats: Sequence[str], dpi: int, stamped: bool) -> Drawn:
     gc.collect(0)  # frees the pixels of the figure before, which refers to itself
     with contextlib.redirect_stderr(io.StringIO()) as warnings:
         plot = sketch.make()
-        files = dict(zip(formats, plot.render(*formats, dpi=dpi), strict=True))
+        shown = plot if stamped else plot.unstamped()
+        files = dict(zip(formats, shown.render(*formats, dpi=dpi), strict=True))
     width = plot.figure.get_figwidth() * style.MM_PER_INCH
-    return Picture(plot.name, plot.caption, width, files), warnings.getvalue()
+    return Picture(plot.name, plot.caption, width, files, plot.warnings), warnings.getvalue()
 
 
 def _in_workers(jobs: Sequence[Callable[[], Drawn]], workers: int) -> list[Drawn]:

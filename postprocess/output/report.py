@@ -25,12 +25,15 @@ class _Image:
     width: int
 
 
-def render_report(planets: Iterable[str], warnings: Sequence[str], chapters: Iterable[Chapter]) -> str:
+def render_report(
+    planets: Iterable[str], warnings: Sequence[str], chapters: Iterable[Chapter], stamped: bool = True
+) -> str:
+    """Unless the pictures are `stamped` with their warnings, their captions have them."""
     page = resources.files(__package__).joinpath("report.html").read_text("utf-8")
     template = jinja2.Template(
         page, autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    values = [_template_values(chapter) for chapter in chapters]
+    values = [_template_values(chapter, stamped) for chapter in chapters]
     return template.render(
         title=escape.plain(", ".join(dict.fromkeys(planets))),
         warnings=warnings,
@@ -40,7 +43,7 @@ def render_report(planets: Iterable[str], warnings: Sequence[str], chapters: Ite
     )
 
 
-def _template_values(chapter: Chapter) -> dict[str, Any]:
+def _template_values(chapter: Chapter, stamped: bool) -> dict[str, Any]:
     tables = {table.name: Markup(table.as_html()) for table in chapter.tables}
     attributes = {name: value for name, value in chapter.origin.items() if name != "schema"}  # for programs
     return {
@@ -49,7 +52,7 @@ def _template_values(chapter: Chapter) -> dict[str, Any]:
         "health": tables.pop("health", None),
         "summary": tables.pop("summary", None),
         "tables": list(tables.values()),
-        "images": list(map(_image, chapter.pictures)),
+        "images": [_image(picture, stamped) for picture in chapter.pictures],
         "left_out": chapter.left_out,
         "citations": list(map(escape.plain, chapter.citations)),
         "input": attributes.pop("config", None),
@@ -57,6 +60,7 @@ def _template_values(chapter: Chapter) -> dict[str, Any]:
     }
 
 
-def _image(picture: Picture) -> _Image:
+def _image(picture: Picture, stamped: bool) -> _Image:
     png = base64.b64encode(picture.files["png"]).decode()
-    return _Image(picture.name.replace("_", " "), picture.caption, png, round(picture.width * PIXELS_PER_MM))
+    caption = " ".join([picture.caption, *(f"Warning: {each}." for each in picture.warnings if not stamped)])
+    return _Image(picture.name.replace("_", " "), caption, png, round(picture.width * PIXELS_PER_MM))

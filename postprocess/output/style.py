@@ -41,6 +41,7 @@ DENSITY_LABEL = r"Density $\rho$ (kg m$^{-3}$)"
 PRESSURE_LABEL = "Pressure $P$ (GPa)"
 TEMPERATURE_LABEL = "Temperature $T$ (K)"
 HEAVY_FRACTION_LABEL = "Heavy fraction $Z$"
+BUOYANCY_LABEL = "Buoyancy frequency $N$ ($10^{-3}$ rad s$^{-1}$)"
 
 DPI = 300
 MAX_DRAWN_LEVELS = 1024  # more than a printed figure resolves
@@ -104,6 +105,12 @@ class Plot:
         if combined != self.warnings:
             _stamp(self.figure, combined)
         return replace(self, data=tuple(table.warned(combined) for table in self.data), warnings=combined)
+
+    def unstamped(self) -> Self:
+        """This plot with its figure as it was before any warning. Its data keep theirs."""
+        if self.warnings:
+            _unstamp(self.figure)
+        return replace(self, warnings=())
 
     def render(self, *formats: str, dpi: int = DPI) -> list[bytes]:
         """The figure in each format, "pdf" or "png". The same figure gives the same bytes."""
@@ -206,10 +213,8 @@ def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:
 @journal_style()
 def _stamp(figure: Figure, messages: tuple[str, ...]) -> None:
     """Stack, from the bottom: the warnings, the figure's own legend if it has one, and its panels."""
+    _unstamp(figure)
     width, height = figure.get_size_inches()
-    for old in [text for text in figure.texts if text.get_gid() == "warnings"]:
-        height -= _inches(figure, old)
-        old.remove()
     lines = "\n".join(
         wrapped(f"Warning: {message}", width * MM_PER_INCH + 18, _WARNING_POINTS) for message in messages
     )
@@ -222,6 +227,16 @@ def _stamp(figure: Figure, messages: tuple[str, ...]) -> None:
         legend.set_bbox_to_anchor((0, taken / height, 1, 1 - taken / height))
         taken += _inches(figure, legend)
     figure.set_layout_engine("constrained", rect=(0, taken / height, 1, 1 - taken / height))
+
+
+@journal_style()
+def _unstamp(figure: Figure) -> None:
+    for stamp in [text for text in figure.texts if text.get_gid() == "warnings"]:
+        figure.set_figheight(round(figure.get_figheight() - _inches(figure, stamp), 12))
+        stamp.remove()
+        for legend in figure.legends:
+            legend.set_bbox_to_anchor(None)
+        figure.set_layout_engine("constrained")
 
 
 def _inches(figure: Figure, artist: Artist) -> float:

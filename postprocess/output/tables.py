@@ -5,12 +5,16 @@ import io
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise, product
 from typing import Any, Self
 
 from postprocess.output import escape, typeset
 
 MISSING = "n/a"  # stands for None and NaN, except in CSV, where the cell is empty
 COLUMN_CHARACTERS = 58  # about what a journal's column holds
+PAGE_CHARACTERS = 118
+ROWS_ON_A_PAGE = 40
+NOTE_CHARACTERS = 180  # so many, under a table that spans a page, take the height of a row
 
 
 @dataclass(frozen=True)
@@ -38,9 +42,10 @@ class OutputTable:
     title: str
     columns: Sequence[OutputColumn]
     rows: Sequence[Sequence[Any]]  # of strings, numbers and None
-    notes: tuple[str, ...] = ()  # under the table; not in CSV
+    notes: tuple[str, ...] = ()  # under the table
     warnings: tuple[str, ...] = ()  # in every rendering
     printed: "OutputTable | None" = None  # stands in for it in LaTeX and HTML, with the same warnings
+    key_columns: int = 0  # if any, a table too wide for a page is split, and each part repeats so many
 
     @classmethod
     def from_columns(cls, name: str, title: str, columns: Mapping[str, Iterable[Any]]) -> Self:
@@ -50,6 +55,10 @@ class OutputTable:
 
     def warned(self, warnings: Iterable[str]) -> Self:
         return replace(self, warnings=tuple(dict.fromkeys((*self.warnings, *warnings))))
+
+    def in_print(self) -> "OutputTable":
+        """The table that LaTeX and HTML show."""
+        return self.printed.warned(self.warnings) if self.printed else self
 
     def as_text(self) -> str:
         headings = [column.heading for column in self.columns]
@@ -67,7 +76,7 @@ class OutputTable:
         return "\n".join([escape.plain(self.title), "", *body, *map(escape.plain, self._footer())]) + "\n"
 
     def as_csv(self) -> str:
-        """A header and the rows; then the warnings, if any, as lines that start with #."""
+        """A header and the rows; then the notes and the warnings, if any, as lines that start with #."""
         text = io.StringIO()
         writer = csv.writer(text, lineterminator="\n")
         writer.writerow(escape.csv_cell(column.csv or column.heading) for column in self.columns)
@@ -76,18 +85,43 @@ class OutputTable:
                 escape.csv_cell(cell) if isinstance(cell, str) else "" if _is_missing(cell) else str(cell)
                 for cell in row
             )
+        text.writelines(escape.csv_comment(f"Note: {note}") + "\n" for note in self.notes)
         text.writelines(escape.csv_comment(f"Warning: {warning}") + "\n" for warning in self.warnings)
         return text.getvalue()
 
-    def as_latex(self, label: str = "") -> str:
+    def as_latex(self, label: str = "", stamped: bool = True) -> str:
         """A table environment that needs no package. A wide one spans a journal's page.
 
-        `label` is ours, or a safe file name.
+        One that is too long or too wide goes on in further environments, with its notes under the first.
+        `label` is ours, or a safe file name. The warnings are left out unless it is `stamped`.
         """
-        if self.printed:
-            return self.printed.warned(self.warnings).as_latex(label)
-        wide = self._printed_width() > COLUMN_CHARACTERS
-        environment = "table*" if wide else "table"
+        whole = self.in_print() if stamped else replace(self.in_print(), warnings=())
+        notes = sum(map(typeset.printed_length, whole._footer())) // NOTE_CHARACTERS
+        first = max(ROWS_ON_A_PAGE // 4, ROWS_ON_A_PAGE - notes)
+        starts = [0, *range(first, len(whole.rows), ROWS_ON_A_PAGE), len(whole.rows)]
+        pages: list[str] = []
+        for (start, end), places in product(pairwise(starts), whole._column_groups()):
+            columns = [whole.columns[place] for place in places]
+            rows = [[row[place] for place in places] for row in whole.rows[start:end]]
+            if pages:
+                rest = OutputTable(self.name, "Continued", columns, rows)
+                pages.append("\\addtocounter{table}{-1}\n" + rest._environment("", whole._widths()))
+            else:
+                pages.append(replace(whole, columns=columns, rows=rows)._environment(label, whole._widths()))
+        return ("\\clearpage\n" if len(pages) > 2 else "").join(pages)  # LaTeX can hold back only so many
+
+    def _column_groups(self) -> list[list[int]]:
+        """The places of the columns that share a page."""
+        widths, keys = self._widths(), list(range(self.key_columns))
+        groups = [keys.copy()]
+        for place in range(self.key_columns, len(widths)):
+            if keys and groups[-1] != keys and sum(widths[n] for n in (*groups[-1], place)) > PAGE_CHARACTERS:
+                groups.append(keys.copy())
+            groups[-1].append(place)
+        return groups
+
+    def _environment(self, label: str, widths: Sequence[int]) -> str:
+        environment = "table*" if sum(widths) > COLUMN_CHARACTERS else "table"
         alignment = "".join("r" if numeric else "l" for numeric in self._numeric())
         rows = [" & ".join(map(typeset.as_latex, cells)) + r" \\" for cells in self._cells()]
         tall = any("}_{" in row for row in rows)  # stacked ends of intervals would touch the next row's
@@ -118,7 +152,7 @@ class OutputTable:
             return "<tr>" + "".join(f"<{tag}{kind}>{cell}</{tag}>" for kind, cell in pairs) + "</tr>"
 
         if self.printed:
-            return self.printed.warned(self.warnings).as_html()
+            return self.in_print().as_html()
         numerics = self._numeric()
         lines = [
             "<table>",
@@ -150,10 +184,10 @@ class OutputTable:
 
         return [list(map(render, row, self.columns)) for row in self.rows]
 
-    def _printed_width(self) -> int:
-        """About how many characters a row takes in print."""
+    def _widths(self) -> list[int]:
+        """About how many characters each column takes in print."""
         lines = [[column.printed for column in self.columns], *self._cells()]
-        return sum(2 + max(map(typeset.printed_length, cells)) for cells in zip(*lines, strict=True))
+        return [2 + max(map(typeset.printed_length, cells)) for cells in zip(*lines, strict=True)]
 
 
 class Rounded(float):

@@ -9,13 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from esm_mpi.arrays import Floats
+from esm_mpi.physics.materials.layout import HEIGHTS
 from esm_mpi.physics.mode_names import mode_of
 from esm_mpi.physics.quantities import is_coefficient
 from esm_mpi.spec.quantity import Quantity
 from esm_mpi.spec.units import COMMON_FACTORS, DEGREE_A_DAY, EARTH_MASS, LENGTH, PRESSURE, TIME
 from postprocess.output import escape
 from postprocess.output.rounding import Rounding, median_with_interval
-from postprocess.output.typeset import Typeset, joined
+from postprocess.output.typeset import Typeset, as_html, joined
 from postprocess.stats.weighted import Statistics
 
 
@@ -50,6 +51,9 @@ SHOWN_IN = {  # by `Quantity.shown_in`
 MILLIONTHS = _ours(1e-6, "1e-6", "$10^{-6}$")
 DENSITY_UNIT = _UNITS["kg/m3"].text
 RELATIVE_RADIUS = Typeset("r/R", "$r/R$")
+RADIUS_MEANING = joined("Here ", RELATIVE_RADIUS, " is the mean radius of a level surface over the planet's.")
+
+CORRECTIONS = tuple(name for names in HEIGHTS.values() for name in names)  # to the materials' tables
 
 # Beside its symbol, these few words say as much as a quantity's long name.
 _SHORT_NAMES = {
@@ -63,6 +67,7 @@ _SHORT_NAMES = {
     "opacity_offset": "opacity's correction",
     "radiative_pressure": "radiative zone's base",
     "wind_width": "width of the winds' decay",
+    **{name: f"correction to {material}'s volume" for material, names in HEIGHTS.items() for name in names},
 }
 # A bare k2 would be taken for the tidal one, which spacecraft measure.
 _SYMBOLS = {"k2": r"k_2^\mathrm{fluid}"}
@@ -119,14 +124,20 @@ def plot_symbol(quantity: Quantity) -> str:
 
 def described(quantity: Quantity) -> str:
     """For a printed table: a few words, and the symbol."""
-    return joined(_words(quantity), " ", symbol(quantity)) if quantity.symbol else quantity.name
+    return joined(short_words(quantity), " ", symbol(quantity)) if quantity.symbol else quantity.name
+
+
+def in_words(quantity: Quantity) -> str:
+    """For a note: the name in the terminal and in CSV, and in print words, which need no definition."""
+    words = f"the {quantity.long_name}"
+    return Typeset(quantity.name, escape.latex(words), as_html(words)) if quantity.symbol else quantity.name
 
 
 def axis_label(quantity: Quantity, unit: Unit | None = None) -> str:
     """The symbol and unit, after a few words unless the symbol says it all."""
     tex = (unit or display_unit(quantity)).tex
-    worded = quantity.symbol and not _is_moment(quantity) and len(_words(quantity)) <= 25
-    words = f"{_words(quantity)} " if worded else ""
+    worded = quantity.symbol and not _is_moment(quantity) and len(short_words(quantity)) <= 25
+    words = f"{short_words(quantity)} " if worded else ""
     return words + plot_symbol(quantity) + (f" ({tex})" if tex else "")
 
 
@@ -170,7 +181,7 @@ def _is_moment(quantity: Quantity) -> bool:
     return bool(quantity.symbol) and is_coefficient(quantity.name)
 
 
-def _words(quantity: Quantity) -> str:
+def short_words(quantity: Quantity) -> str:
     words = "gravity moment" if _is_moment(quantity) else _SHORT_NAMES.get(quantity.name, quantity.long_name)
     words = "pattern speed" if quantity.symbol and mode_of(quantity.name) else words
     return words[:1].upper() + words[1:]

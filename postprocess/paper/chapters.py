@@ -15,6 +15,8 @@ from postprocess.analyses.summary.tables import health_table
 from postprocess.messages import say
 from postprocess.output import escape
 from postprocess.output.chapter import Chapter
+from postprocess.reading.assumptions import assumptions_of
+from postprocess.reading.choosing import check_chosen
 from postprocess.reading.overlays import Overlay, read_overlays
 from postprocess.reading.quantities import missing_datasets
 from postprocess.reading.results import WeightedResult
@@ -36,7 +38,7 @@ def chapters(
     joint = list(_joint_chapters(sources, wishes))
     for source in sources:
         origin = {"file": escape.plain(source.result.path.name), **source.result.attributes}
-        chapter = Chapter(source.title, source.prefix, origin)
+        chapter = Chapter(source.title, source.prefix, origin, assumptions=assumptions_of([source]))
         chapter.citations += source.result.config.traits.citations
         if source is not sources[0]:
             gc.collect()  # frees the last result's bands, which cycles of references would keep
@@ -70,6 +72,7 @@ def _check_wishes(sources: Sequence[WeightedResult], wishes: Wishes) -> None:
     """Refuse a name that no result has."""
     if not (usable := [source for source in sources if source.weights.any()]):
         return
+    check_chosen(usable, wishes.quantities)
     if wishes.corner:
         check_quantities(usable, wishes.corner)
     if not wishes.only:

@@ -11,7 +11,7 @@ import argparse
 from functools import partial
 
 from esm_mpi.errors import InputError
-from postprocess.arguments import add_corner, add_out, add_overlays, add_results
+from postprocess.arguments import add_corner, add_out, add_overlays, add_quantities, add_results
 
 MAX_PROFILES = 100_000
 
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="csv",
         help="csv writes the tables and the profiles, and gyre the profiles alone (default: %(default)s)",
     )
+    add_quantities(parser)
     add_corner(parser)
     add_overlays(parser)
 
@@ -40,8 +41,8 @@ def run(args: argparse.Namespace) -> int:
     if not 0 <= args.profiles <= MAX_PROFILES:
         raise InputError(f"--profiles must be from 0 to {MAX_PROFILES:,}, not {args.profiles:,}")
     with_tables = args.format == "csv"
-    if not with_tables and (args.corner or args.models):
-        option = "--corner" if args.corner else "--overlay"
+    if not with_tables and (args.corner or args.models or args.quantities):
+        option = "--corner" if args.corner else "--overlay" if args.models else "--quantities"
         raise InputError(f"{option} is for the tables, which --format gyre does not write; export them apart")
 
     from postprocess.analyses.study import Wishes
@@ -58,7 +59,7 @@ def run(args: argparse.Namespace) -> int:
 
     with open_results(args.results) as sources:
         writers = [writer(source) for source in sources]  # which may refuse, before anything is written
-        wishes = Wishes(corner=args.corner)
+        wishes = Wishes(corner=args.corner, quantities=args.quantities)
         overlays = read_request(sources, wishes, args.models)
         make_folder(args.out)
         tables = ""

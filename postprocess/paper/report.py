@@ -7,7 +7,14 @@ import argparse
 from functools import partial
 from pathlib import Path
 
-from postprocess.arguments import add_corner, add_overlays, add_results
+from postprocess.arguments import (
+    IN_CAPTION,
+    add_corner,
+    add_overlays,
+    add_quantities,
+    add_results,
+    add_warnings,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -19,6 +26,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PATH",
         help="a file that ends in .html, or a folder for report.html (default: %(default)s)",
     )
+    add_quantities(parser)
+    add_warnings(parser, "each figure's caption")
     add_corner(parser)
     add_overlays(parser)
 
@@ -33,11 +42,12 @@ def run(args: argparse.Namespace) -> int:
 
     path = args.out if args.out.suffix.lower() in (".html", ".htm") else args.out / "report.html"
     with open_results(args.results) as sources:
-        wishes = Wishes(corner=args.corner)
+        wishes = Wishes(corner=args.corner, quantities=args.quantities)
         overlays = read_request(sources, wishes, args.models)
         make_folder(path.parent)
         planets = [source.planet for source in sources]
-        drawn = chapters(sources, overlays, wishes, partial(draw, formats=("png",), dpi=DPI))
-        write_file(path, render_report(planets, labelled_warnings(sources), drawn))
+        stamped = args.warnings != IN_CAPTION
+        drawn = chapters(sources, overlays, wishes, partial(draw, formats=("png",), dpi=DPI, stamped=stamped))
+        write_file(path, render_report(planets, labelled_warnings(sources), drawn, stamped))
         print(f"Wrote {path}")
         return exit_status(sources)

@@ -6,6 +6,7 @@ import numpy as np
 
 from esm_mpi.arrays import Flags, Floats
 from esm_mpi.storage.result import Result
+from postprocess.output.typeset import joined
 
 # These store 0 for "has none", which is no radius at all: what a run must have, by name. A core is not among
 # them, since its mass and radius do go to 0 as it vanishes.
@@ -35,17 +36,17 @@ class Holders:
         return 0 * own if self.feature and own.sum() <= MOST * weights.sum() else own
 
     def note(self, name: str) -> str:
+        """`name` may be `Typeset`."""
         share = f"{100 * self.share:.3g} % of the weight"
         if not self.runs.any():
-            return f"No run with weight has {self.feature or name}, so {name} has no statistics."
-        if not self.feature:
-            return (
-                f"The statistics of {name} are conditional on the structure {self.names} ({share}), since no "
-                "other has it."
+            return joined(
+                "No run with weight has ", self.feature or name, ", so ", name, " has no statistics."
             )
-        if self.share <= MOST:
-            return f"Only {share} has {self.feature}, so {name} is not shown."
-        return f"The statistics of {name} are conditional on {self.feature} ({share})."
+        if self.feature and self.share <= MOST:
+            return joined(f"Only {share} has {self.feature}, so ", name, " is not shown.")
+        given = f"the structure {self.names} ({share}), since no other has it"
+        given = f"{self.feature} ({share})" if self.feature else given
+        return joined("The statistics of ", name, f" are conditional on {given}.")
 
     def as_json(self) -> dict[str, object]:
         return {"conditional_on": {"structures": list(self.structures), "probability": self.share}}

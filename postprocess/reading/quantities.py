@@ -10,9 +10,12 @@ from esm_mpi.errors import InputError
 from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.names import all_quantities
 from esm_mpi.model.problem.schema import Schema
+from esm_mpi.physics.mode_names import mode_of
+from esm_mpi.physics.quantities import degree_of
 from esm_mpi.spec.quantity import Quantity
 from esm_mpi.storage.derivation import OwnQuantity
 from esm_mpi.storage.result import Result
+from postprocess.output.units import CORRECTIONS
 from postprocess.reading.results import WeightedResult
 from postprocess.reading.scan import RunBlock, scan
 from postprocess.stats.weighted import UNKNOWN, Statistics, describe
@@ -23,7 +26,12 @@ CENTRAL = {
     "pressure": Quantity("central_pressure", "Pa", "central pressure", r"P_\mathrm{c}"),
 }
 CENTRAL_NAMES = {quantity.name for quantity in CENTRAL.values()}
-LEADING_RADII = ("envelope_base", "core_radius")  # they say most of a structure, so tables start with them
+# What a paper is most likely to quote, in order.
+LEADING = (
+    *("heavy_mass", "core_mass", "core_radius", "envelope_base", "wind_depth", "internal_temperature"),
+    *("heating", "central_density", "central_temperature", "central_pressure", "nmoi_mean_radius"),
+    *("rock_mass", "water_mass", "hydrogen_helium_mass"),
+)
 
 
 def quantities_of(result: Result) -> dict[str, Quantity]:
@@ -44,7 +52,15 @@ def as_shown(config: Config, quantity: Quantity) -> Quantity:
 
 
 def leading_first(names: Iterable[str]) -> list[str]:
-    return sorted(names, key=lambda name: name not in LEADING_RADII)
+    """The LEADING ones, the others, the moments by degree, the corrections to tables, and the user's own."""
+    ranks, ours = {name: place - len(LEADING) for place, name in enumerate(LEADING)}, all_quantities()
+
+    def place(name: str) -> tuple[int, bool, int]:
+        if name in ranks or name in ours or mode_of(name):
+            return ranks.get(name, 0), name in CORRECTIONS, degree_of(name)
+        return 1, False, 0
+
+    return sorted(names, key=place)
 
 
 def describe_quantity(
@@ -54,6 +70,12 @@ def describe_quantity(
     weights = source.weights_for(name, among=among)
     source.require_sound(name, values[weights > 0])
     return describe(values, weights) if weights.any() and name not in source.unresolved else UNKNOWN
+
+
+def known_values(source: WeightedResult, name: str, values: Floats) -> Floats:
+    """A quantity in every run, with NaN where a run lacks it or it is only the solver's rounding."""
+    known = source.holders[name].runs if name in source.holders else name not in source.unresolved
+    return np.where(known, values, np.nan)
 
 
 def has_distribution(source: WeightedResult, name: str, values: Floats) -> bool:

@@ -88,7 +88,11 @@ class WeightedResult:
 
     @property
     def title(self) -> str:
-        return self.planet if self.label == self.planet.lower() else f"{self.planet} ({self.label})"
+        return (
+            self.planet
+            if self.label in (self.planet, self.planet.lower())
+            else f"{self.planet} ({self.label})"
+        )
 
     @cached_property
     def mean_radius(self) -> float:

@@ -79,7 +79,7 @@ def test_a_difference_has_its_own_spread_and_chance(capsys):
     assert (same.std, same.probability_positive, same.probability_negative) == (0, 0, 0)
     (table,) = (each for each in comparison_tables(comparison) if each.name == "compare_differences")
     (row,) = (line.split() for line in table.as_text().splitlines() if line.startswith("k2"))
-    assert row[-4:] == ["+0.040", "0.050", "0.79", "0.21"]
+    assert row[-6:] == ["+0.040", "0.050", "0.79", "0.006", "0.21", "0.006"]
     # The figure shades the spread of the difference too.
     (data,) = comparison_plot(comparison).data
     low, high = np.array(data.rows)[

@@ -8,7 +8,8 @@ import pytest
 
 from esm_mpi.inputs.load import load_config
 from esm_mpi.physics.planet import level_radii
-from postprocess.analyses.compare.statistics import compare, why_evidences_differ_in_kind
+from postprocess.analyses.compare.evidence import why_evidences_differ_in_kind
+from postprocess.analyses.compare.statistics import compare
 from tests.analyses.made_up import analyse, uranus, write
 from tests.postprocess.bodies import GANYMEDE
 

@@ -6,9 +6,10 @@ import numpy as np
 import pytest
 
 from esm_mpi.inputs.load import load_config
+from postprocess.analyses.compare.evidence import why_evidences_differ_in_kind
 from postprocess.analyses.compare.figures import comparison_plot
 from postprocess.analyses.compare.inputs import swept_key
-from postprocess.analyses.compare.statistics import compare, why_evidences_differ_in_kind
+from postprocess.analyses.compare.statistics import compare
 from postprocess.analyses.compare.sweep_figure import sweep_plot
 from tests.analyses.made_up import INPUTS, analyse, command, command_json, uranus, write
 from tests.postprocess.test_figures import assert_legible, texts_of

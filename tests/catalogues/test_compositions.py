@@ -13,6 +13,7 @@ from esm_mpi.inputs.examples import example_text
 from esm_mpi.spec.units import EARTH_MASS
 from postprocess import load
 from postprocess.cli import main as postprocess
+from tests.analyses.test_captions import assert_captioned
 from tests.campaign.jobs import Job
 from tests.catalogues.made_up import nasa, planet
 
@@ -98,6 +99,11 @@ def test_of_two_planets_of_one_mass_the_smaller_has_more_heavy_elements(tmp_path
         small, large, dense = csv.DictReader(file)
     assert "the model moves its mass by -2" in dense["warnings"] and "moves" not in small["warnings"]
     assert "Dense b {*}" in (tmp_path / "catalogue.tex").read_text()
+    assert (
+        postprocess(["catalogue", str(folder), "--out", str(tmp_path / "own"), "--warnings", "caption"]) == 0
+    )
+    for caption in assert_captioned(tmp_path / "own", "the model moves the mass or the radius of 1"):
+        assert "Its structure is layers" in caption and "Priors: " in caption
     assert small["status"] == large["status"] == "done" and float(small["effective_samples"]) >= 200
     assert 0 < float(large["heavy_mass_84"]) < float(small["heavy_mass_16"]) < 100
     assert float(small["age_50"]) == pytest.approx(4, abs=0.5)

@@ -6,7 +6,7 @@ import pytest
 from postprocess.analyses.catalogue.figures import heavy_mass_plot
 from postprocess.analyses.catalogue.slope import DRAWS, cool_giants_slope, fit_slope
 from postprocess.analyses.catalogue.statistics import PlanetSummary, shown_interval
-from postprocess.analyses.catalogue.tables import latex_tables
+from postprocess.analyses.catalogue.tables import printed_table
 from postprocess.stats.weighted import describe
 
 
@@ -50,7 +50,7 @@ def test_only_the_cool_giants_that_are_done_count_and_the_figure_says_so():
     assert cool_giants_slope(giants[:3] + others) is None
     legend = heavy_mass_plot(giants + others, slope).figure.axes[0].get_legend()
     assert any(f"{slope.value:.2f} ± {slope.error:.2f}" in text.get_text() for text in legend.get_texts())
-    assert latex_tables(giants, slope, []).count(r"\begin{tabular}") == 3
+    assert printed_table(giants, slope).as_latex().count(r"\begin{tabular}") == 3
 
 
 def test_200_effective_samples_give_all_three_percentiles_even_with_a_tail_of_heavy_runs():

@@ -13,7 +13,7 @@ from esm_mpi.model.problem.names import all_quantities
 from esm_mpi.model.problem.schema import Schema
 from esm_mpi.physics.planet import level_radii
 from esm_mpi.spec.status import Status
-from postprocess.analyses.compare.statistics import why_evidences_differ_in_kind
+from postprocess.analyses.compare.evidence import why_evidences_differ_in_kind
 from postprocess.analyses.composition.statistics import transitions
 from postprocess.analyses.histograms.figures import split_figure
 from postprocess.reading.quantities import varying_quantities
@@ -60,9 +60,11 @@ def test_the_summary_has_earth_masses_and_its_json_kilograms(uranus, without_wom
         assert quantities[name]["mean"] == pytest.approx(mean)
         assert text[name][1] == "M_earth" and float(text[name][2]) == pytest.approx(mean / EARTH, abs=0.06)
     fitted = ("J2", "J4", "mass", "equatorial_radius", "helium_mean")  # the table of the fit comes first
-    assert [name for name in text if name in quantities and name not in fitted][:2] == [
-        "envelope_base",
+    assert [name for name in text if name in quantities and name not in fitted][:4] == [
+        "heavy_mass",
+        "core_mass",
         "core_radius",
+        "envelope_base",
     ]
     assert {
         "central_temperature",

@@ -11,8 +11,8 @@ from esm_mpi.model.problem.schema import Schema
 from esm_mpi.physics.planet import Planet
 from esm_mpi.spec.constants import G
 from esm_mpi.spec.uncertain import Uncertain
+from postprocess.analyses.compare.evidence import why_evidences_differ_in_kind
 from postprocess.analyses.compare.inputs import swept_key
-from postprocess.analyses.compare.statistics import why_evidences_differ_in_kind
 from tests.inputs.common import refusal
 from tests.sampling.common import BARE_PROFILE, shipped
 

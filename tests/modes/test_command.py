@@ -20,6 +20,7 @@ from postprocess.analyses.modes.statistics import find_spectrum
 from postprocess.analyses.modes.thinning import thinned
 from postprocess.reading.quantities import describe_quantity, read_scalars
 from postprocess.reading.results import open_results
+from tests.analyses.test_captions import assert_captioned
 from tests.composition_results.conftest import config_with, uranus  # noqa: F401
 from tests.conftest import ROOT
 from tests.materials.conftest import grid  # noqa: F401
@@ -230,6 +231,10 @@ def test_other_commands_have_the_modes_only_if_the_input_has(plain, tmp_path):
     names = {path.name for path in tmp_path.glob("few_*")}
     assert names == {"few_modes.csv", "few_modes.tex", "few_mode_shapes.pdf", "few_mode_shapes.png"}
     assert "Warning: low effective sample size" in (tmp_path / "few_modes.csv").read_text()
+    assert (
+        command("modes", few, "--degrees", 2, "--out", tmp_path / "own", "--warnings", "caption").status == 0
+    )
+    assert len(assert_captioned(tmp_path / "own", "low effective sample size")) == 3
 
 
 def test_a_planet_at_rest_resonates_by_keplers_law(plain, tmp_path):

@@ -9,7 +9,8 @@ from scipy.stats import norm
 import postprocess
 from esm_mpi.model.problem.oscillations import Oscillations
 from esm_mpi.spec.status import Status
-from postprocess.analyses.compare.statistics import compare, why_evidences_differ_in_kind
+from postprocess.analyses.compare.evidence import why_evidences_differ_in_kind
+from postprocess.analyses.compare.statistics import compare
 from postprocess.analyses.compare.tables import comparison_json, comparison_tables
 from postprocess.analyses.histograms import contribution as histograms
 from postprocess.analyses.prior import scalars

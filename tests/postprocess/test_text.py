@@ -60,11 +60,12 @@ def test_html_keeps_text():
 @given(st.text(alphabet='=+-@,;" \t\r\na1', max_size=8))
 @example(AWKWARD)
 def test_no_text_becomes_a_formula_in_csv(text):
-    header, first, second, third, warning = csv.reader(io.StringIO(table_of(text).as_csv()))
-    assert not any(cell.strip().startswith(("=", "+", "-", "@")) for cell in (*header, first[0], *warning))
+    header, first, second, third, note, warning = csv.reader(io.StringIO(table_of(text).as_csv()))
+    cells = (*header, first[0], *note, *warning)
+    assert not any(cell.strip().startswith(("=", "+", "-", "@")) for cell in cells)
     assert first[0].removeprefix("'") == escape.plain(text)
     assert (first[1], second[1], third[1]) == ("-1.5e-07", "", "1234.5678")
-    assert warning[0].startswith("# Warning:")
+    assert note[0].startswith("# Note:") and warning[0].startswith("# Warning:")
 
 
 @pytest.mark.skipif(

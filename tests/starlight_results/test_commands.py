@@ -116,7 +116,7 @@ def test_the_numbers_behind_the_two_figures(warm, tmp_path):
         percentiles(warm.runs["temperature"][:, 0], weights, [50])[0], rel=0.01
     )
     base = percentiles(warm.runs["radiative_pressure"], weights, [50])[0] / 1e5
-    assert lines["temperature_pressure"]["Radiative zone's base"][0] == pytest.approx(base)
+    assert lines["temperature_pressure"]["Radiative zone's base, 68 % shaded"][0] == pytest.approx(base)
 
     ages, radii = lines["radius_age"]["Median"]
     young = warm.ensemble.percentiles("past_radius", 50)[10] / EARTH_RADIUS  # at a tenth of the age

@@ -10,21 +10,29 @@ The folder may be unfinished, and the catalogue's own file is not needed.
 import argparse
 from pathlib import Path
 
-from postprocess.arguments import add_out
+from postprocess.arguments import add_out, add_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="the --output of a --catalogue")
     add_out(parser)
+    add_warnings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from postprocess.analyses.catalogue.figures import heavy_mass_plot, mass_radius_plot
     from postprocess.analyses.catalogue.reading import read_planets
     from postprocess.analyses.catalogue.slope import cool_giants_slope
-    from postprocess.analyses.catalogue.tables import census, full_table, latex_tables, slope_sentence
+    from postprocess.analyses.catalogue.tables import (
+        census,
+        full_table,
+        printed_table,
+        shared_assumptions,
+        slope_sentence,
+    )
     from postprocess.messages import say, warn
-    from postprocess.output.files import make_folder, write_file
+    from postprocess.output.destination import Destination
+    from postprocess.output.files import write_file
 
     planets = read_planets(args.folder)
     slope = cool_giants_slope(planets)
@@ -32,11 +40,10 @@ def run(args: argparse.Namespace) -> int:
     print(f"{args.folder}: {counts}\n{slope_sentence(slope)}")
     for warning in warnings:
         warn(warning)
-    make_folder(args.out)
-    tables = {"csv": full_table(planets).as_csv(), "tex": latex_tables(planets, slope, warnings)}
-    for suffix, text in tables.items():
-        write_file(path := args.out / f"catalogue.{suffix}", text)
-        say(f"table: {path}")
+    destination = Destination.of(args, shared_assumptions(planets))
+    write_file(path := args.out / "catalogue.csv", full_table(planets).as_csv())
+    say(f"table: {path}")
+    say(f"table: {destination.save_latex(printed_table(planets, slope).warned(warnings), 'catalogue')}")
     for plot in (mass_radius_plot(planets), heavy_mass_plot(planets, slope)):
-        say(f"figure: {plot.warned(warnings).save(args.out, 'catalogue')[0]}")
+        say(f"figure: {destination.save_plot(plot.warned(warnings), 'catalogue')}")
     return 0

@@ -49,7 +49,9 @@ def mass_radius_plot(planets: Sequence[PlanetSummary]) -> Plot:
 @journal_style()
 def heavy_mass_plot(planets: Sequence[PlanetSummary], slope: Slope | None) -> Plot:
     known = list(filter(_has_heavy_mass, planets))
-    figure, axes = _new_axes("Heavy elements", r"Heavy mass $M_Z$ ($M_\oplus$)", known)
+    figure, axes = _new_axes(
+        "Heavy elements: medians and 68 % intervals", r"Heavy mass $M_Z$ ($M_\oplus$)", known
+    )
     axes.set_xlim(_span(list(map(_median_mass, known)), 2.0))
     low, high = _span([end for planet in known for end in planet.interval("heavy_mass") if end > 0], 1.5)
     axes.set_ylim(low, 2 * high)  # with room for the legend
@@ -58,7 +60,7 @@ def heavy_mass_plot(planets: Sequence[PlanetSummary], slope: Slope | None) -> Pl
     if slope:
         masses = np.geomspace(min(each.mass for each in fitted), max(each.mass for each in fitted))
         line, error = slope.line(masses)
-        label = f"Slope {slope.value:.2f} ± {slope.error:.2f} ({slope.planets:,} planets)"
+        label = f"Slope {slope.value:.2f} ± {slope.error:.2f} (1 σ, shaded; {slope.planets:,} planets)"
         axes.plot(masses, line, color=style.VERMILION, label=label, zorder=5)
         factor = np.exp(np.minimum(error, 10))
         axes.fill_between(
@@ -74,9 +76,10 @@ def heavy_mass_plot(planets: Sequence[PlanetSummary], slope: Slope | None) -> Pl
     else:
         axes.text(0.5, 0.5, "No planet has a heavy mass", ha="center", transform=axes.transAxes)
     _name(axes, [(planet.name, _median_mass(planet), planet.interval("heavy_mass")[1]) for planet in known])
-    return Plot(
-        "heavy_mass", figure, "Each planet's median heavy mass and 68 % interval, against its median mass."
-    )
+    caption = "Each planet's median heavy mass and 68 % interval, against its median mass."
+    if slope:
+        caption += " The solid line is the fit to the cool giants. Its band and its slope's error are 1 σ."
+    return Plot("heavy_mass", figure, caption)
 
 
 def _new_axes(title: str, label: str, planets: Sequence[PlanetSummary]) -> tuple[Figure, Axes]:

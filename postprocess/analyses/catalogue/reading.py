@@ -25,6 +25,7 @@ from postprocess.analyses.catalogue.statistics import (
     shown_interval,
     unit_size,
 )
+from postprocess.reading.assumptions import assumptions_of
 from postprocess.reading.quantities import describe_quantity, quantities_of, read_quantities
 from postprocess.reading.results import WeightedResult
 from postprocess.stats.weighted import resample
@@ -86,6 +87,7 @@ def _with_statistics(planet: PlanetSummary, source: WeightedResult) -> PlanetSum
         draws = np.column_stack([masses, samples["heavy_mass"][rows] / EARTH_MASS])
     pulls = tuple(_pulls(source, samples))
     planet = replace(planet, warnings=(*pulls, *planet.warnings), overruled=bool(pulls))
+    planet = replace(planet, assumptions=tuple(assumptions_of([source])[source.title]))
     return replace(planet, effective_samples=source.effective_sample_size, intervals=intervals, draws=draws)
 
 

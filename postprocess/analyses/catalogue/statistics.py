@@ -34,6 +34,7 @@ class PlanetSummary:
     draws: Floats | None = None  # equally likely rows of mass and heavy mass, in Earths
     warnings: tuple[str, ...] = ()
     overruled: bool = False  # its median mass or radius is over MAX_PULL errors from the measured one
+    assumptions: tuple[str, ...] = ()
 
     @property
     def status(self) -> str:

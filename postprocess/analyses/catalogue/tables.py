@@ -14,18 +14,26 @@ from postprocess.analyses.catalogue.slope import (
     is_fitted,
 )
 from postprocess.analyses.catalogue.statistics import MAX_PULL, PERCENTS, PlanetSummary
+from postprocess.output.captions import Assumptions
 from postprocess.output.rounding import median_with_interval
 from postprocess.output.tables import OutputColumn, OutputTable
-from postprocess.output.typeset import number
+from postprocess.output.typeset import Typeset, joined, number
 
 LEADING = ("heavy_mass", "mass", "mean_radius")  # they have columns even before any planet has runs
-ROWS_ON_A_PAGE = 36
 _PRINTED = {
     "mass": r"$M$ ($M_\oplus$)",
     "mean_radius": r"$R$ ($R_\oplus$)",
     "heavy_mass": r"$M_Z$ ($M_\oplus$)",
     "core_mass": r"$M_\mathrm{core}$ ($M_\oplus$)",
 }
+_SYMBOLS = joined(
+    *(Typeset("T_eq", r"$T_\mathrm{eq}$"), " is the equilibrium temperature, "),
+    *(Typeset("M", "$M$"), " the mass, ", Typeset("R", "$R$"), " the mean radius, "),
+    *(Typeset("M_Z", "$M_Z$"), " the mass of water and rock, and "),
+    *(Typeset("M_core", r"$M_\mathrm{core}$"), " that of the core of rock, which is 0 without one. "),
+    *(Typeset("M_earth and R_earth", r"$M_\oplus$ and $R_\oplus$"), " are the Earth's mass and radius. "),
+    "ESS is the effective sample size.",
+)
 
 
 def census(planets: Sequence[PlanetSummary]) -> tuple[str, list[str]]:
@@ -88,8 +96,8 @@ def full_table(planets: Sequence[PlanetSummary]) -> OutputTable:
     return OutputTable.from_columns("catalogue", "The planets", columns)
 
 
-def latex_tables(planets: Sequence[PlanetSummary], slope: Slope | None, warnings: Sequence[str]) -> str:
-    """The planets that are done, in a table for each page."""
+def printed_table(planets: Sequence[PlanetSummary], slope: Slope | None) -> OutputTable:
+    """The planets that are done."""
     columns = [
         OutputColumn("Planet"),
         OutputColumn("T_eq", ".0f", r"$T_\mathrm{eq}$ (K)"),
@@ -106,16 +114,29 @@ def latex_tables(planets: Sequence[PlanetSummary], slope: Slope | None, warnings
         for planet in planets
         if planet.state == "done"
     ]
-    notes = (
+    notes = [
         "Medians of the posterior, with the distances to its 16th and 84th percentiles.",
+        _SYMBOLS,
         slope_sentence(slope),
-    )
-    first = OutputTable("catalogue", "The planets of the catalogue", columns, rows[:ROWS_ON_A_PAGE], notes)
-    pages = [first.warned(warnings).as_latex("catalogue")]
-    for start in range(ROWS_ON_A_PAGE, len(rows), ROWS_ON_A_PAGE):
-        page = OutputTable("catalogue", "Continued", columns, rows[start : start + ROWS_ON_A_PAGE])
-        pages.append("\\addtocounter{table}{-1}\n" + page.as_latex())
-    return "\\clearpage\n".join(pages)  # LaTeX can hold back only so many tables
+    ]
+    if any(planet.overruled for planet in planets):
+        notes.append(
+            f"* The model moves its mass or radius by over {MAX_PULL:g} errors from the measured one."
+        )
+    return OutputTable("catalogue", "The planets of the catalogue", columns, rows, tuple(notes))
+
+
+def shared_assumptions(planets: Sequence[PlanetSummary]) -> Assumptions:
+    """What several of the planets that are done rest on. Each has further numbers of its own."""
+    done = [planet for planet in planets if planet.state == "done"]
+    counts = Counter(sentence for planet in done for sentence in planet.assumptions)
+    shared = [
+        sentence if count == len(done) else f"For {count:,} of the {len(done):,} planets: {sentence}"
+        for sentence, count in counts.items()
+        if count >= min(2, len(done))
+    ]
+    own = "Each planet has its own row of the catalogue. The report of its result has its whole input."
+    return {"the planets": [*shared, own]}
 
 
 def _cell(planet: PlanetSummary, name: str) -> str | None:

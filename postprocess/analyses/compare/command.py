@@ -1,19 +1,31 @@
-"""put results side by side: their quantities, density bands and evidences
+"""put results side by side: their quantities, profiles and evidences
 
 Differences and ratios are taken against the first result. A difference has its own spread, and the chance
-that it is positive. A ratio of evidences is given for results of the method newton that explain the same
-data; otherwise the table says why there is none.
+that it is positive, with that chance's Monte Carlo error. A ratio of evidences is given for results of the
+method newton that explain the same data; otherwise the table says why there is none.
 
-Where the inputs differ in one key, as those of a --sweep do, its values name the results, and a second figure
-has the quantities and the evidence against it. A folder's results are then taken in the order of that key.
+One figure has the densities. With a composition, another has the pressure, the heavy fraction, the
+temperature, the buoyancy frequency and the probability of convection too.
+
+Where the inputs differ in one key, as those of a --sweep do, its values name the results, and a further
+figure has the evidence and the leading quantities against it. A folder's results are then taken in the order
+of that key.
 """
 
 import argparse
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from esm_mpi.errors import InputError
-from postprocess.arguments import add_json, add_out, add_results, comma_separated
+from postprocess.arguments import (
+    add_json,
+    add_out,
+    add_quantities,
+    add_results,
+    add_warnings,
+    comma_separated,
+)
 from postprocess.output.printing import print_json, print_tables
 
 if TYPE_CHECKING:
@@ -28,18 +40,23 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="A,B",
         help="a name for each result (default: the value of the one key that differs, or the file's name)",
     )
+    add_quantities(parser)
     add_json(parser)
     add_out(parser)
+    add_warnings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     from postprocess.analyses.compare.figures import comparison_plot
+    from postprocess.analyses.compare.printed import printed_comparison
+    from postprocess.analyses.compare.profile_figure import left_out_lines, profile_plot
     from postprocess.analyses.compare.statistics import compare
     from postprocess.analyses.compare.sweep_figure import sweep_plot
-    from postprocess.analyses.compare.tables import comparison_json, comparison_tables, printed_comparison
+    from postprocess.analyses.compare.tables import comparison_json, comparison_tables
     from postprocess.messages import say
     from postprocess.output import escape
-    from postprocess.output.files import write_file
+    from postprocess.output.destination import Destination
+    from postprocess.reading.assumptions import assumptions_of
     from postprocess.reading.results import exit_status, open_results
 
     folder = args.results[0] if len(args.results) == 1 and args.results[0].is_dir() else None
@@ -47,7 +64,7 @@ def run(args: argparse.Namespace) -> int:
         sources, labels = _chosen(
             _in_order_of_key(opened) if folder or not args.results else opened, args.labels
         )
-        comparison = compare(sources, labels)
+        comparison = compare(sources, labels, args.quantities)
     if args.json:
         print_json([comparison_json(comparison)])
     else:
@@ -55,11 +72,15 @@ def run(args: argparse.Namespace) -> int:
     prefix = "_vs_".join(source.prefix for source in sources[:2])
     if folder:
         prefix = escape.file_name(folder.resolve().name)
-    for plot in filter(None, [comparison_plot(comparison), sweep_plot(comparison)]):
-        say(f"figure: {plot.warned(comparison.warnings).save(args.out, prefix)[0]}")
-    path = args.out / f"{prefix}_compare.tex"
-    write_file(path, printed_comparison(comparison).as_latex(label=path.stem))
-    say(f"table: {path}")
+    named = [
+        replace(source, label=side.label) for source, side in zip(sources, comparison.sides, strict=True)
+    ]
+    destination = Destination.of(args, assumptions_of(named))
+    for line in left_out_lines(comparison):
+        say(f"note: {line}")
+    for plot in filter(None, [comparison_plot(comparison), profile_plot(comparison), sweep_plot(comparison)]):
+        say(f"figure: {destination.save_plot(plot.warned(comparison.warnings), prefix)}")
+    say(f"table: {destination.save_latex(printed_comparison(comparison), f'{prefix}_compare')}")
     return exit_status(opened)
 
 

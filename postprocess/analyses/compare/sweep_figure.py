@@ -12,13 +12,14 @@ from esm_mpi.physics.quantities import degree_of
 from postprocess.analyses.compare.inputs import SweptKey
 from postprocess.analyses.compare.statistics import Comparison
 from postprocess.output import style
-from postprocess.output.caveats import split_title
-from postprocess.output.units import axis_unit
+from postprocess.output.caveats import split_notes, split_title
+from postprocess.output.units import axis_unit, short_words
+from postprocess.reading.quantities import LEADING
 from postprocess.stats.weighted import UNKNOWN
 
 COLUMNS = 3
-PANEL_HEIGHT = 36  # mm
-HIGHEST_DEGREE = 6  # of the moments that are drawn, unless a higher one is observed
+PANEL_HEIGHT = 38  # mm
+MOST_PANELS = 8  # of quantities, unless the user chooses them. With the evidence's, they make three rows
 LOGARITHMIC_SPAN = 20  # a key whose values span this factor gets a logarithmic axis
 
 
@@ -30,14 +31,15 @@ def sweep_plot(comparison: Comparison) -> style.Plot | None:
     x = np.array(swept.values or range(len(sides)), float)
     line = "-" if swept.values else ""  # nothing lies between two names
     count = len(names) + 1
-    rows = math.ceil(count / COLUMNS)
+    columns = 2 if count in (2, 4) else min(count, COLUMNS)
+    rows = math.ceil(count / columns)
     figure = style.new_figure(style.PAGE, (PANEL_HEIGHT + (4 if swept.values else 10)) * rows + 16)
-    panels = [figure.add_subplot(rows, COLUMNS, place + 1) for place in range(count)]
+    panels = [figure.add_subplot(rows, columns, place + 1) for place in range(count)]
     _draw_evidence(panels[0], x, comparison, line)
     for axes, name in zip(panels[1:], names, strict=True):
         _draw_quantity(axes, x, comparison, name, line)
     for place, axes in enumerate(panels):
-        _key_axis(axes, x, comparison, swept, labelled=place >= count - COLUMNS)
+        _key_axis(axes, x, comparison, swept, labelled=place >= count - columns)
     planets = ", ".join(dict.fromkeys(side.config.planet.name for side in sides))
     figure.suptitle(style.wrapped(split_title(planets, names), style.PAGE), x=0.01, ha="left")
     figure.align_ylabels()
@@ -46,22 +48,35 @@ def sweep_plot(comparison: Comparison) -> style.Plot | None:
         (Line2D([], [], color=style.BLUE, linewidth=2), "68 % interval"),
         (Line2D([], [], color=style.BLUE, linewidth=0.6), "95 % interval"),
     ]
+    if all(math.isnan(s.quantities.get(n, UNKNOWN).percentiles[2.5]) for s in sides for n in names):
+        key.pop()
     if any(side.log_evidence_ratio for side in sides):
         square = Line2D([], [], color=style.VERMILION, marker="s", markersize=3, linestyle="")
-        key.append((square, "Evidence, with MC error"))
+        key.append((square, "Evidence, ± MC error"))
     style.legend_below(figure, key)
-    caption = f"The evidence, over that of {sides[0].label}, and each quantity against {swept.words}."
+    shown = "; ".join(comparison.quantities[name].long_name for name in names)
+    caption = (
+        f"The evidence over that of {sides[0].label}, with its 1 σ Monte Carlo error, and these quantities "
+        f"against {swept.words}: {shown}. A dot is the weighted median, a thick bar the central 68 % "
+        "interval, and a thin bar the central 95 %, unless it is withheld."
+    )
+    caption = " ".join([caption, *split_notes(names)])
     return style.Plot("sweep", figure, caption).warned(comparison.withheld_warnings())
 
 
 def _drawn(comparison: Comparison) -> list[str]:
-    observed = [degree_of(name) for side in comparison.sides for name in side.config.observations.names]
-    return [
-        name
-        for name in comparison.names
-        if (not comparison.quantities[name].symbol or degree_of(name) <= max([HIGHEST_DEGREE, *observed]))
-        and any(side.quantities.get(name, UNKNOWN) is not UNKNOWN for side in comparison.sides)
-    ]
+    """The user's choice, or else the few that say most."""
+    sides = comparison.sides
+    known = [n for n in comparison.names if any(s.quantities.get(n, UNKNOWN) is not UNKNOWN for s in sides)]
+    if comparison.chosen:
+        return known
+    observed = {name for side in sides for name in side.config.observations.names}
+    predicted = [name for name in known if degree_of(name) and name not in observed]
+    derived = [name for name in known if not comparison.quantities[name].symbol]
+    leading = [name for name in known if name in LEADING]
+    wanted = list(dict.fromkeys([*derived, *leading, "k2", *predicted[:1], *known]))
+    kept = [name for name in wanted if name in known][:MOST_PANELS]
+    return [name for name in known if name in kept]
 
 
 def _draw_quantity(axes: Axes, x: Floats, comparison: Comparison, name: str, line: str) -> None:
@@ -75,10 +90,12 @@ def _draw_quantity(axes: Axes, x: Floats, comparison: Comparison, name: str, lin
     axes.vlines(x, low, high, color=style.BLUE, linewidth=2)
     axes.plot(x[order], median[order], f"o{line}", color=style.BLUE, linewidth=0.5, markersize=3.5)
     axes.set_ylabel(style.panel_label(quantity, unit, PANEL_HEIGHT - 4))
+    title = short_words(quantity) if quantity.symbol else "Derived"
     if holders := [side.holders[name].names for side in comparison.sides if name in side.holders]:
-        axes.set_title(
-            style.wrapped(f"Given {' or '.join(dict.fromkeys(filter(None, holders)))}", 66, 8), size=8
-        )
+        title += f", given {' or '.join(dict.fromkeys(filter(None, holders)))}"
+    if {side.verdicts[name].verdict for side in comparison.sides if name in side.verdicts} == {"prior"}:
+        title += "; set by the prior"
+    axes.set_title(style.wrapped(title, 66, 8), size=8)
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=2))
 
 

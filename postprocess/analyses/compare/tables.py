@@ -1,27 +1,25 @@
 """A comparison as tables and as JSON."""
 
 import math
-from collections.abc import Sequence
 from dataclasses import asdict, replace
 from functools import partial
 from typing import Any
 
-import numpy as np
-
-from esm_mpi.physics.mode_names import K22
-from esm_mpi.sampling.fit import exact_keys
-from esm_mpi.sampling.weights import MIN_SAMPLES_TO_JUDGE
-from postprocess.analyses.compare.differences import Difference
+from postprocess.analyses.compare.differences import Difference, Estimate
 from postprocess.analyses.compare.inputs import readable
-from postprocess.analyses.compare.statistics import Comparison, Estimate, Side
-from postprocess.output.caveats import split_notes, withheld_warnings
-from postprocess.output.mode_notes import which_tide
+from postprocess.analyses.compare.notes import caveats, chance_cell, chance_notes, error_cell
+from postprocess.analyses.compare.statistics import Comparison, Side
+from postprocess.analyses.summary.verdicts import COLUMNS, verdict_cells
+from postprocess.output.caveats import withheld_warnings
+from postprocess.output.definitions import definitions
 from postprocess.output.tables import MONTE_CARLO, MONTE_CARLO_NOTE, OutputColumn, OutputTable, Rounded
-from postprocess.output.typeset import Typeset, joined
-from postprocess.output.units import display_unit, median_cell, number_format, symbol
-from postprocess.stats.weighted import PERCENTS, UNKNOWN
+from postprocess.output.units import display_unit, number_format
+from postprocess.stats.weighted import PERCENTS
 
-_LOG_RATIO = Typeset("ln B", r"$\ln B$")
+DECIDED = (
+    "Decided by says whether the data or the prior set a number; `summary` gives the rule. A verdict with a "
+    "question mark is within two Monte Carlo errors of another."
+)
 
 
 def comparison_tables(comparison: Comparison) -> list[OutputTable]:
@@ -32,7 +30,7 @@ def comparison_tables(comparison: Comparison) -> list[OutputTable]:
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:
     every = [each.withheld for side in comparison.sides for each in side.quantities.values()]
-    every += [side.withheld for side in comparison.sides]
+    every += [each.withheld for side in comparison.sides for each in side.profiles.values()]
     return {
         "results": [_side_json(side) for side in comparison.sides],
         "radius": comparison.radius,
@@ -58,6 +56,7 @@ def _side_json(side: Side) -> dict[str, Any]:
                 **statistics.as_json(),
                 "percentile_errors": {f"{p:g}": value for p, value in statistics.percentile_errors.items()},
                 "difference": optional(side.differences.get(name)),
+                "verdict": side.verdicts[name].verdict if name in side.verdicts else None,
                 **(side.holders[name].as_json() if name in side.holders else {}),
             }
             for name, statistics in side.quantities.items()
@@ -70,6 +69,9 @@ def _side_json(side: Side) -> dict[str, Any]:
         **({"core": asdict(side.core)} if side.core else {}),
         "density": {f"{percent:g}": band for percent, band in zip(PERCENTS, side.bands, strict=True)},
         "density_median_error": side.median_error,
+        "profiles": {name: each.as_json() for name, each in side.profiles.items()},
+        **({"convection": asdict(side.convection)} if side.convection else {}),
+        "notes": side.notes,
         "log_evidence_ratio": optional(side.log_evidence_ratio),
         "why_no_evidence_ratio": side.why_no_ratio,
     }
@@ -99,17 +101,19 @@ def _quantity_table(comparison: Comparison) -> OutputTable:
                 found.mean,
                 found.mean_error,
             ]
+            verdict = verdict_cells(side.verdicts[name])[1] if name in side.verdicts else None
             cells: list[Any] = [Rounded(number / unit.size, spec) for number in numbers]
-            rows.append((*((name, unit.text) if side is sides[0] else ("", "")), side.label, *cells))
+            rows.append((*((name, unit.text) if side is sides[0] else ("", "")), side.label, *cells, verdict))
     headings = ["quantity", "unit", "result", "16 %", "50 %", "84 %", "mean"]
-    notes = (MONTE_CARLO_NOTE, *_caveats(comparison))
-    columns = [*map(OutputColumn, headings), MONTE_CARLO]
+    meanings = definitions(comparison.quantities[name] for name in comparison.names)
+    notes = (MONTE_CARLO_NOTE, *meanings, DECIDED, *caveats(comparison))
+    columns = [*map(OutputColumn, headings), MONTE_CARLO, COLUMNS[1]]
     table = OutputTable("compare_quantities", "Weighted statistics", columns, rows, notes)
     return table.warned(comparison.precision_warnings + comparison.withheld_warnings((16, 50, 84)))
 
 
 def _difference_table(comparison: Comparison) -> OutputTable:
-    """It has no Monte Carlo errors, which beside a difference would be taken for its significance."""
+    """A difference has no Monte Carlo error here, since that would be taken for its significance."""
     rows, sides = [], comparison.sides
     for name in comparison.names:
         unit = display_unit(comparison.quantities[name])
@@ -117,26 +121,28 @@ def _difference_table(comparison: Comparison) -> OutputTable:
             found = side.differences[name]
             value, spread = found.value / unit.size, found.std / unit.size
             spec = _difference_format(value, spread)
-            chances = map(_chance_cell, (found.probability_positive, found.probability_negative))
+            chances = (
+                chance_cell(found.probability_positive),
+                error_cell(found.probability_positive_error),
+                chance_cell(found.probability_negative),
+                error_cell(found.probability_negative_error),
+                chance_cell(found.probability_equal) if found.probability_equal else "",
+            )
             rows.append(
                 (name, unit.text, side.label, Rounded(value, f"+{spec}"), Rounded(spread, spec), *chances)
             )
-    notes = [
+    notes = (
         "The difference is that of the means. Its spread (a standard deviation) and its chances are those of "
-        "independent draws from the two posteriors: more runs do not shrink them."
-    ]
-    if min(side.effective_sample_size for side in sides) < MIN_SAMPLES_TO_JUDGE:
-        notes.append(f"No chance is given from under {MIN_SAMPLES_TO_JUDGE} effective samples.")
-    if exact := dict.fromkeys(key for side in sides for key in exact_keys(side.config)):
-        notes.append(f"The spreads take as exact: {', '.join(exact)}.")
-    if len({side.config.planet.reference_radius for side in sides}) > 1:
-        what = "Moments and k22" if K22.name in comparison.names else "Moments"
-        notes.append(
-            f"{what} are at each result's own reference radius, and not subtracted where those differ."
-        )
-    headings = ("quantity", "unit", "result", "difference", "spread", "chance > 0", "chance < 0")
+        "independent draws from the two posteriors: more runs do not shrink them.",
+        f"Chance > 0 is the probability that the result's value exceeds that of {sides[0].label}. MC error "
+        "is the Monte Carlo error of the chance before it. Chance = 0 is blank where no values are the same.",
+        *chance_notes(comparison),
+        "The verdicts and the notes of the weighted statistics hold here too.",
+    )
+    headings = ("quantity", "unit", "result", "difference", "spread", "chance > 0")
+    columns = [*map(OutputColumn, headings), MONTE_CARLO, OutputColumn("chance < 0"), MONTE_CARLO]
     title = f"Differences from {sides[0].label}"
-    return OutputTable("compare_differences", title, list(map(OutputColumn, headings)), rows, tuple(notes))
+    return OutputTable("compare_differences", title, [*columns, OutputColumn("chance = 0")], rows, notes)
 
 
 def _difference_format(value: float, spread: float) -> str:
@@ -145,24 +151,6 @@ def _difference_format(value: float, spread: float) -> str:
         return "z.6g"
     first, last = math.floor(math.log10(max(abs(value), spread))), math.floor(math.log10(spread)) - 1
     return f"z.{max(0, -last)}f" if -9 < first < 9 else f"z.{first - last}e"
-
-
-def _chance_cell(chance: float) -> str | None:
-    """No finite number of runs shows a certainty."""
-    if math.isnan(chance):
-        return None
-    return "<0.01" if chance < 0.01 else ">0.99" if chance > 0.99 else f"{chance:.2f}"
-
-
-def _caveats(comparison: Comparison) -> list[str]:
-    conditions = [
-        f"{side.label}: {each.note(name)}" for side in comparison.sides for name, each in side.holders.items()
-    ]
-    tidal = [side for side in comparison.sides if K22.name in side.quantities]
-    if len({side.config.observations.orbital_period for side in tidal}) > 1:
-        tides = (f"{side.label}, {which_tide(side.config.observations.orbital_period)}" for side in tidal)
-        conditions.append(joined(symbol(K22), f" is at each result's own tide: {'; '.join(tides)}."))
-    return [*split_notes(comparison.names), *conditions]
 
 
 def _chance_table(comparison: Comparison) -> OutputTable:
@@ -177,42 +165,9 @@ def _chance_table(comparison: Comparison) -> OutputTable:
         OutputColumn("probability", ".3g"),
         replace(MONTE_CARLO, format=".2g"),
     ]
-    return OutputTable("compare_structures", "Probabilities of the structures, and of a core", columns, rows)
-
-
-def printed_comparison(comparison: Comparison) -> OutputTable:
-    """For a journal: a column for each result."""
-    sides, swept = comparison.sides, comparison.swept
-    rows: list[Sequence[Any]] = []
-    for name in comparison.names:
-        quantity = comparison.quantities[name]
-        unit = display_unit(quantity)
-        cells = [median_cell(side.quantities.get(name, UNKNOWN), unit.size) for side in sides]
-        rows.append((symbol(quantity), unit.text, *cells))
-    radii = dict.fromkeys(f"{side.config.planet.reference_radius / 1e3:.10g}" for side in sides)
-    notes = _caveats(comparison)
-    if not all(side.config.planet.at_rest for side in sides):
-        notes.insert(0, f"The reference radius of the gravity moments is {', or '.join(radii)} km.")
-    if ratios := [side.log_evidence_ratio for side in sides if side.log_evidence_ratio]:
-        error = np.max([ratio.error for ratio in ratios])
-        logs = [side.log_evidence_ratio for side in sides[1:]]
-        rows.append((_LOG_RATIO, "", 0, *(Rounded(log.value, "+z.2f") if log else None for log in logs)))
-        notes.append(
-            joined(
-                _LOG_RATIO,
-                f" is the logarithm of the evidence over that of {sides[0].label}. Its Monte Carlo error is "
-                f"{'unknown' if math.isnan(error) else f'at most {error:.2g}'}.",
-            )
-        )
-    planets = ", ".join(dict.fromkeys(side.config.planet.name for side in sides))
+    note = "These rest on the structures' priors. MC error is the Monte Carlo error of the probability."
     return OutputTable(
-        "compare",
-        f"{planets}{f', by {swept.words}' if swept else ''}: posterior medians, with their distances to the "
-        "16th and 84th percentiles",
-        list(map(OutputColumn, ("Quantity", "Unit", *(side.label for side in sides)))),
-        rows,
-        tuple(notes),
-        comparison.warnings + comparison.precision_warnings + comparison.withheld_warnings((16, 50, 84)),
+        "compare_structures", "Probabilities of the structures, and of a core", columns, rows, (note,)
     )
 
 
@@ -229,6 +184,7 @@ def _evidence_table(comparison: Comparison) -> OutputTable:
             notes.append(f"No ratio for {side.label} and {first.label}: {side.why_no_ratio}.")
     if len(notes) < len(others):
         notes.insert(0, f"A ratio above 1 means that the data are more probable than under {first.label}.")
+        notes.insert(1, "MC error is the Monte Carlo error of the number before it.")
     columns = [
         OutputColumn("result"),
         OutputColumn("ratio", ".4g"),

@@ -88,8 +88,15 @@ def temperature_against_pressure(
         return plot
     (low, median, high), top = base.interval / unit.size, 0.7  # the legend is above that
     middle = base.mean / unit.size if np.isnan(median) else median
+    band = ", 68 % shaded" if np.isfinite(high - low) else ""
     axes.axvline(
-        middle, 0, top, color=style.VERMILION, linestyle="--", linewidth=0.9, label="Radiative zone's base"
+        middle,
+        0,
+        top,
+        color=style.VERMILION,
+        linestyle="--",
+        linewidth=0.9,
+        label=f"Radiative zone's base{band}",
     )
     if np.isfinite(high - low):
         axes.axvspan(low, high, 0, top, color=style.VERMILION, alpha=0.15, linewidth=0, zorder=0.5)
@@ -109,7 +116,7 @@ def buoyancy_frequency(radius: Floats, bands: Bands, title: str) -> style.Plot:
     draw_intervals(axes, radius, curves, mean)
     style.radius_axis(axes)
     top = 1.45 * float(np.nanmax([*curves, mean])) or 1.0  # with room for the legend
-    axes.set(ylabel="Buoyancy frequency $N$ ($10^{-3}$ rad s$^{-1}$)", ylim=(-0.02 * top, top))  # 0 shows
+    axes.set(ylabel=style.BUOYANCY_LABEL, ylim=(-0.02 * top, top))  # 0 shows
     axes.legend(loc="upper left")
     caption = (
         f"The buoyancy frequency, as the root mean square over each of {len(radius)} shells: {_INTERVALS}. "

@@ -1,17 +1,12 @@
 """The figures of a result with a composition."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable
 from functools import partial
 
-import numpy as np
-
-from esm_mpi.arrays import Floats
 from esm_mpi.errors import InputError
 from esm_mpi.physics.materials.layout import MATERIALS
-from esm_mpi.spec.datasets import Runs
 from postprocess.analyses.composition import bands, corrections, figures, statistics
 from postprocess.analyses.composition.computed import computed_profile
-from postprocess.analyses.composition.reading import datasets_for, for_buoyancy, read_runs
 from postprocess.analyses.corner.figures import corner_figure
 from postprocess.analyses.corner.statistics import corner
 from postprocess.analyses.histograms.figures import split_figure
@@ -19,6 +14,7 @@ from postprocess.analyses.profiles.statistics import power_law_at, pressure_grid
 from postprocess.analyses.study import Contribution
 from postprocess.output.chapter import Chapter, Sketch
 from postprocess.output.style import Plot
+from postprocess.reading.choosing import in_order
 from postprocess.reading.profiles import ProfileBands
 from postprocess.reading.quantities import describe_quantity, has_distribution, quantities_of
 
@@ -37,7 +33,8 @@ class CompositionContribution(Contribution):
         corrected = (corrections.NAME,) if corrections.corrected(result.config) else ()
         self.pairs = [n for n in CORNER if has_distribution(self.source, n, self.study.values[n])]
         pairs = ("composition_corner",) if len(self.pairs) > 1 else ()
-        transition = (TRANSITION,) if self.source.weights_for(TRANSITION).any() else ()
+        chosen = in_order([TRANSITION], self.study.wishes.quantities)
+        transition = chosen if self.source.weights_for(TRANSITION).any() else ()
         return (
             "heavy_fraction",
             "materials",
@@ -54,13 +51,16 @@ class CompositionContribution(Contribution):
         if not result.config.traits.has_materials:
             return
         self.wanted = list(filter(self.study.wants, self.names))
-        self.levels = statistics.thinned_levels(result.radius)
-        self.radius = result.radius[self.levels]
+        self.radius = result.radius[statistics.thinned_levels(result.radius)]
         self.left_out: list[str] = []
         self.bands = {n: self.study.bands(n) for n in ("heavy_fraction", "temperature") if n in self.wanted}
         has_iron = result.config.parameters["iron_in_rock"].plausible[1] > 0
         self.materials = {
-            name: self._include(len(self.radius), OF_MATERIALS, partial(statistics.material_fraction, name))
+            name: self.study.include(
+                statistics.thinned_bands(
+                    result, len(self.radius), OF_MATERIALS, partial(statistics.material_fraction, name)
+                )
+            )
             for name in MATERIALS
             if "materials" in self.wanted and (name != "iron" or has_iron)
         }
@@ -75,7 +75,8 @@ class CompositionContribution(Contribution):
             )
         if "buoyancy_frequency" in self.wanted:
             try:
-                self.buoyancy = self._include_buoyancy(result.config.interior.load_tables())
+                self.shells, buoyancy = statistics.buoyancy_bands(result)
+                self.buoyancy = self.study.include(buoyancy)
             except InputError as error:
                 self.wanted.remove("buoyancy_frequency")
                 self.left_out.append(f"the figure buoyancy_frequency is left out: {error}")
@@ -89,27 +90,6 @@ class CompositionContribution(Contribution):
             except InputError as error:
                 self.wanted.remove(name)
                 self.left_out.append(f"the figure {name} is left out: {error}")
-
-    def _include(self, points: int, names: Sequence[str], compute: Callable[[Runs], Floats]) -> ProfileBands:
-        config = self.source.result.config
-        return self.study.include(
-            ProfileBands(
-                points,
-                datasets_for(config, names),
-                lambda block: compute(read_runs(config, names, block.__getitem__, self.levels)),
-            )
-        )
-
-    def _include_buoyancy(self, tables: Floats) -> ProfileBands:
-        from esm_mpi.physics.materials import buoyancy  # so that other results do not wait for numba
-
-        self.shells = statistics.Shells(self.radius)
-
-        def frequency(runs: Runs) -> Floats:
-            squared = self.shells.mean(buoyancy.layers(tables, self.radius, runs).squared_buoyancy)
-            return np.sqrt(np.maximum(squared, 0))  # a neutral shell may round to either side
-
-        return self._include(len(self.shells.radius), for_buoyancy(self.source.result.config), frequency)
 
     def add_to(self, chapter: Chapter) -> None:
         result, title, overlays = self.source.result, self.source.planet, self.study.overlays

@@ -3,6 +3,8 @@
 from itertools import cycle
 from typing import NamedTuple
 
+from matplotlib.artist import Artist
+
 from esm_mpi.arrays import Floats
 from esm_mpi.physics.materials.convection import IONIC_PRESSURE, IONIC_TEMPERATURE, METALLIC_PRESSURE
 from postprocess.analyses.composition.statistics import Convection
@@ -40,19 +42,24 @@ def convection_figure(name: str, radius: Floats, found: Convection, title: str) 
     figure, axes = style.new_axes(title)
     shown, probability, error = style.drawn_levels(radius), found.probability, found.error
     x, low, high = radius[shown], (probability - error)[shown], (probability + error)[shown]
-    axes.fill_between(x, low.clip(0, 1), high.clip(0, 1), color="0.8", linewidth=0)
+    band = axes.fill_between(x, low.clip(0, 1), high.clip(0, 1), color="0.8", linewidth=0)
     (line,) = axes.plot(x, probability[shown], color="black", zorder=3)
     columns = {"r/R": radius, "probability": probability, "error": error}
     caption = ZONED[name].caption
-    if len(found.by_structure) > 1:
-        key, looks = [(line, "All structures")], zip(cycle(style.COLOURS), cycle(style.LINE_STYLES[1:]))
+    several = len(found.by_structure) > 1
+    key: list[tuple[Artist, str]] = [
+        (line, "All structures" if several else "Probability"),
+        (band, "MC error (1 σ)"),
+    ]
+    if several:
+        looks = zip(cycle(style.COLOURS), cycle(style.LINE_STYLES[1:]))
         for (structure, own), (colour, pattern) in zip(found.by_structure.items(), looks, strict=False):
             key.append(
                 (axes.plot(x, own[shown], color=colour, linestyle=pattern, linewidth=0.8)[0], structure)
             )
             columns[f"probability given {structure}"] = own
-        style.legend_below(figure, key)
         caption += " The thin curves take one structure as given."
+    style.legend_below(figure, key)
     style.radius_axis(axes)
     axes.set(ylabel=ZONED[name].label, ylim=(-0.03, 1.03))
     table = OutputTable.from_columns(name, caption, columns)

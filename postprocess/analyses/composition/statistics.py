@@ -1,7 +1,7 @@
 """What follows from a block of compositions, and from their quantities."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +9,10 @@ import numpy as np
 from esm_mpi.arrays import Floats
 from esm_mpi.physics.materials.layout import MATERIALS
 from esm_mpi.spec.datasets import Runs
+from esm_mpi.storage.result import Result
 from postprocess.analyses.composition.computed import ComputedProfile
+from postprocess.analyses.composition.reading import datasets_for, for_buoyancy, read_runs
+from postprocess.reading.profiles import ProfileBands
 from postprocess.reading.scan import RunBlock
 from postprocess.stats.histograms import Histogram, Split, split_histogram
 from postprocess.stats.weighted import normalised
@@ -46,6 +49,32 @@ class Shells:
     def mean(self, values: Floats) -> Floats:
         """Of runs x layers, which are evenly spaced."""
         return np.add.reduceat(values, self._first, axis=1) / np.diff(self._first, append=values.shape[1])
+
+
+def thinned_bands(
+    result: Result, points: int, names: Sequence[str], compute: Callable[[Runs], Floats]
+) -> ProfileBands:
+    """The accumulator for a profile that is computed from some datasets, on the `thinned_levels`."""
+    config, levels = result.config, thinned_levels(result.radius)
+    return ProfileBands(
+        points,
+        datasets_for(config, names),
+        lambda block: compute(read_runs(config, names, block.__getitem__, levels)),
+    )
+
+
+def buoyancy_bands(result: Result) -> tuple[Shells, ProfileBands]:
+    """The accumulator for the root mean square of N in each shell. Raises `InputError` without the tables."""
+    from esm_mpi.physics.materials import buoyancy  # so that other results do not wait for numba
+
+    tables, radius = result.config.interior.load_tables(), result.radius[thinned_levels(result.radius)]
+    shells = Shells(radius)
+
+    def frequency(runs: Runs) -> Floats:
+        squared = shells.mean(buoyancy.layers(tables, radius, runs).squared_buoyancy)
+        return np.sqrt(np.maximum(squared, 0))  # a neutral shell may round to either side
+
+    return shells, thinned_bands(result, len(shells.radius), for_buoyancy(result.config), frequency)
 
 
 class Convection:

@@ -24,7 +24,8 @@ MAX_USUAL = 5
 class CornerContribution(Contribution):
     def figure_names(self) -> Iterable[str]:
         shown = _shown(self.source, self.study.values)
-        chosen = dict.fromkeys(self.study.wishes.corner) or _usual(self.source, shown)
+        wishes = self.study.wishes
+        chosen = list(dict.fromkeys(wishes.corner)) or _of_the_tables(self.source, wishes.quantities, shown)
         self.chosen = [name for name in chosen if name in shown]
         self.lacking = [name for name in chosen if name not in shown]
         self.weights = self.source.weights_for(*self.chosen)
@@ -78,6 +79,14 @@ def check_quantities(sources: Sequence[WeightedResult], names: Sequence[str]) ->
 
 def _shown(source: WeightedResult, values: Mapping[str, Floats]) -> list[str]:
     return [name for name in values if has_distribution(source, name, values[name])]
+
+
+def _of_the_tables(source: WeightedResult, chosen: Sequence[str], shown: Sequence[str]) -> list[str]:
+    """Without --corner: the first of --quantities that one plot can hold, or else the usual ones."""
+    names = [name for name in chosen if name in shown]
+    if not source.weights_for(*names).any():  # no run has them all
+        names = [name for name in names if name not in source.holders]
+    return names[:MAX_QUANTITIES] if chosen else _usual(source, shown)
 
 
 def _usual(source: WeightedResult, shown: Sequence[str]) -> list[str]:

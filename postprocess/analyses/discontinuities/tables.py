@@ -6,9 +6,19 @@ from typing import Any
 from postprocess.analyses.discontinuities.statistics import NEAR_PEAK, SMOOTHING_WIDTH, Discontinuities
 from postprocess.output.caveats import withheld_warnings
 from postprocess.output.tables import MONTE_CARLO, OutputColumn, OutputTable
-from postprocess.output.typeset import joined
-from postprocess.output.units import DENSITY_UNIT, RELATIVE_RADIUS
+from postprocess.output.typeset import Typeset, joined
+from postprocess.output.units import DENSITY_UNIT, RADIUS_MEANING, RELATIVE_RADIUS
 from postprocess.reading.results import WeightedResult, labelled_warnings
+
+_MEANING = joined(
+    Typeset("The criterion", r"The criterion $c_\mathrm{D}$"),
+    " is the least mean rise in density of a discontinuity. MC error is the Monte Carlo error of the "
+    "weighted mean, not the spread between profiles. ",
+    RADIUS_MEANING,
+    f" The peak is that of the mean intensity (height over width), smoothed over {SMOOTHING_WIDTH} in ",
+    RELATIVE_RADIUS,
+    f"; from and to enclose all radii where it is within {100 * NEAR_PEAK:g} % of that peak.",
+)
 
 
 def count_table(found: Discontinuities, title: str, mean_radius: float) -> OutputTable:
@@ -38,13 +48,7 @@ def count_table(found: Discontinuities, title: str, mean_radius: float) -> Outpu
         list(columns),
         list(zip(*(values.tolist() for values in columns.values()), strict=True)),
         (
-            joined(
-                "MC error is the Monte Carlo error of the weighted mean, not the spread between profiles. "
-                "The peak is that of the mean intensity (height over width), smoothed over "
-                f"{SMOOTHING_WIDTH} in ",
-                RELATIVE_RADIUS,
-                f"; from and to enclose all radii where it is within {100 * NEAR_PEAK:g} % of that peak.",
-            ),
+            _MEANING,
             joined(f"At {found.criterion:g} ", DENSITY_UNIT, " per level, ", where, "."),
         ),
         withheld_warnings([found.withheld]),
@@ -69,14 +73,22 @@ def counts_json(source: WeightedResult, found: Discontinuities) -> dict[str, Any
     }
 
 
-def render_counts(found: list[tuple[WeightedResult, Discontinuities]], form: str) -> str:
-    """The tables of several results, in the form "text", "latex" or "csv"."""
-    tables = [
-        count_table(counts, source.title, source.mean_radius).warned(source.warnings)
-        for source, counts in found
-    ]
-    if form != "csv":
-        return "\n".join(table.as_latex() if form == "latex" else table.as_text() for table in tables)
+def warned_table(source: WeightedResult, found: Discontinuities) -> OutputTable:
+    return count_table(found, source.title, source.mean_radius).warned(source.warnings)
+
+
+def render_counts(
+    found: list[tuple[WeightedResult, Discontinuities]], form: str, stamped: bool = True
+) -> str:
+    """The tables of several results, in the form "text", "latex" or "csv".
+
+    LaTeX has the warnings only if it is `stamped`.
+    """
+    tables = [warned_table(*pair) for pair in found]
+    if form == "latex":
+        return "\n".join(table.as_latex(stamped=stamped) for table in tables)
+    if form == "text":
+        return "\n".join(table.as_text() for table in tables)
     # A CSV file has one header, so all results share a table.
     columns = [*tables[0].columns, OutputColumn("detector"), OutputColumn("planet"), OutputColumn("result")]
     rows = [
@@ -87,4 +99,4 @@ def render_counts(found: list[tuple[WeightedResult, Discontinuities]], form: str
     warnings = labelled_warnings([source for source, _ in found]) + withheld_warnings(
         counts.withheld for _, counts in found
     )
-    return OutputTable("discontinuities", "", columns, rows, warnings=warnings).as_csv()
+    return OutputTable("discontinuities", "", columns, rows, (_MEANING,), warnings).as_csv()

@@ -7,7 +7,7 @@ It needs the dataset start_density, and tens of thousands of runs for most refer
 
 import argparse
 
-from postprocess.arguments import add_out, add_results
+from postprocess.arguments import add_out, add_results, add_warnings
 from postprocess.output.printing import print_json, print_tables
 
 
@@ -15,6 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_results(parser)
     parser.add_argument("--json", action="store_true", help="print JSON, with every reference's values")
     add_out(parser)
+    add_warnings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -22,6 +23,8 @@ def run(args: argparse.Namespace) -> int:
     from postprocess.analyses.discoverability.statistics import discoverability
     from postprocess.analyses.discoverability.tables import discoverability_json, discoverability_table
     from postprocess.messages import say
+    from postprocess.output.destination import Destination
+    from postprocess.reading.assumptions import assumptions_of
     from postprocess.reading.results import exit_status, open_results, with_success
 
     with open_results(args.results) as sources:
@@ -32,5 +35,6 @@ def run(args: argparse.Namespace) -> int:
         print_tables(discoverability_table(found, s.title).warned(s.warnings) for s, found in measured)
     for source, found in measured:
         for sketch in discoverability_sketches(found, source.planet):
-            say(f"figure: {sketch.make().warned(source.warnings).save(args.out, source.prefix)[0]}")
+            destination = Destination.of(args, assumptions_of([source]))
+            say(f"figure: {destination.save_plot(sketch.make().warned(source.warnings), source.prefix)}")
     return exit_status(sources)

@@ -29,7 +29,8 @@ def discoverability_table(found: Discoverability, title: str) -> OutputTable:
     ]
     meaning = (
         "The percentiles are of discoverability, where 1 is no bias; r is its correlation with popularity. "
-        "Its error is its scatter with the choice of the references."
+        "Its error is its scatter with the choice of the references, and p is its two-sided p-value. "
+        "A reference's neighbours end within the radius of it, and its popularity is their number."
     )
     return OutputTable("discoverability", f"{title}: discoverability", columns, rows, (meaning, *found.notes))
 

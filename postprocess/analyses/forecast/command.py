@@ -17,7 +17,7 @@ import argparse
 from pathlib import Path
 
 from esm_mpi.errors import InputError
-from postprocess.arguments import add_json, add_out
+from postprocess.arguments import add_json, add_out, add_warnings
 from postprocess.output.printing import print_json, print_tables
 
 RESAMPLED_MOCKS = 20
@@ -47,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_json(parser)
     add_out(parser)
+    add_warnings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -55,6 +56,8 @@ def run(args: argparse.Namespace) -> int:
     from postprocess.analyses.forecast.statistics import forecast
     from postprocess.analyses.forecast.tables import forecast_json, forecast_tables
     from postprocess.messages import say
+    from postprocess.output.destination import Destination
+    from postprocess.reading.assumptions import assumptions_of
     from postprocess.reading.results import open_results
 
     with open_results([args.result]) as sources:
@@ -70,6 +73,7 @@ def run(args: argparse.Namespace) -> int:
         print_tables(curve_tables(curve) if len(curve) > 1 else forecast_tables(found))
     plots = [curve_plot(curve) if len(curve) > 1 else forecast_plot(found)]
     plots += [depth_plot(each, each.depths) for each in curve if each.depths]
+    destination = Destination.of(args, assumptions_of(sources))
     for plot in plots:
-        say(f"figure: {plot.warned(curve_warnings(curve)).save(args.out, sources[0].prefix)[0]}")
+        say(f"figure: {destination.save_plot(plot.warned(curve_warnings(curve)), sources[0].prefix)}")
     return 0

@@ -12,16 +12,18 @@ from esm_mpi.spec.uncertain import Uncertain
 from postprocess.analyses.histograms.figures import quantity_histogram
 from postprocess.analyses.study import Contribution, Study
 from postprocess.output.chapter import Chapter, Sketch
+from postprocess.reading.choosing import in_order
 from postprocess.reading.quantities import has_distribution, quantities_of
 
 
 class HistogramContribution(Contribution):
     def figure_names(self) -> Iterable[str]:
         self.quantities = quantities_of(self.source.result)
-        ours = [name for name in self.study.values if self.quantities[name].symbol]
+        chosen = self.study.wishes.quantities
+        ours = [name for name in in_order(self.study.values, chosen) if self.quantities[name].symbol]
         shown = [name for name in ours if has_distribution(self.source, name, self.study.values[name])]
-        lone_moment = sum(1 for name in shown if degree_of(name)) == 1  # the moments' figures need two
-        return [n for n in shown if n not in self.study.figure_names and (lone_moment or not degree_of(n))]
+        moments = chosen or sum(1 for name in shown if degree_of(name)) == 1  # the moments' figures need two
+        return [n for n in shown if n not in self.study.figure_names and (moments or not degree_of(n))]
 
     def prepare(self) -> None:
         self.study.gather(filter(self.study.wants, self.names))

@@ -13,7 +13,7 @@ import argparse
 
 from esm_mpi.errors import InputError
 from postprocess.analyses.modes.defaults import DEGREES, MOST_RUNS
-from postprocess.arguments import add_json, add_out, add_results
+from postprocess.arguments import add_json, add_out, add_results, add_warnings
 from postprocess.messages import say, warn
 from postprocess.output.printing import print_json, print_tables
 
@@ -32,6 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add_json(parser)
     add_out(parser)
+    add_warnings(parser)
 
 
 def run(args: argparse.Namespace) -> int:
@@ -48,7 +49,9 @@ def run(args: argparse.Namespace) -> int:
     from postprocess.analyses.modes.solving import require_modes
     from postprocess.analyses.modes.statistics import find_spectrum
     from postprocess.analyses.modes.tables import modes_json, modes_table
+    from postprocess.output.destination import Destination
     from postprocess.output.files import make_folder, write_file
+    from postprocess.reading.assumptions import assumptions_of
     from postprocess.reading.results import exit_status, open_results, with_success
 
     with open_results(args.results) as sources:
@@ -67,8 +70,8 @@ def run(args: argparse.Namespace) -> int:
             warn(f"{source.result.path}: {warning}")
         stem = f"{source.prefix}_{table.name}"
         write_file(args.out / f"{stem}.csv", table.as_csv())
-        write_file(args.out / f"{stem}.tex", table.as_latex(label=stem))
-        say(f"table: {args.out / stem}.tex")
+        destination = Destination.of(args, assumptions_of([source]))
+        say(f"table: {destination.save_latex(table, stem)}")
         for sketch in mode_sketches(found, source.planet):
-            say(f"figure: {sketch.make().warned(source.warnings).save(args.out, source.prefix)[0]}")
+            say(f"figure: {destination.save_plot(sketch.make().warned(source.warnings), source.prefix)}")
     return exit_status(sources)

@@ -107,7 +107,8 @@ def _printed(found: Spectrum, title: str, notes: tuple[str, ...]) -> OutputTable
 def _notes(found: Spectrum, source: WeightedResult) -> Iterator[str]:
     config = source.result.config
     radius = f"{found.love_radius / 1e3:.10g} km" if found.love_radius else "each run's equatorial radius"
-    yield joined(symbol(K22), f" refers to {radius}.")
+    yield joined(symbol(K22), f" refers to {radius}. It is the tidal Love number of the rotating body.")
+    yield joined(_DEGREE.printed, " is a mode's degree, and ", _ORDER.printed, " its azimuthal order.")
     if config.observations.orbital_period:
         yield joined("The input observes another ", symbol(K22), ": that at a moon's tide, in the summary.")
     yield _MEANING

@@ -7,6 +7,7 @@ from postprocess.analyses.moments.statistics import moment_histograms
 from postprocess.analyses.study import Contribution
 from postprocess.output import escape
 from postprocess.output.chapter import Chapter
+from postprocess.reading.assumptions import assumptions_of
 from postprocess.reading.results import WeightedResult, labelled_warnings
 
 
@@ -24,7 +25,7 @@ class MomentContribution(Contribution):
         prefixes = escape.distinct(escape.file_name(name.lower()) for name, _ in planets)
         for members, prefix in zip(planets.values(), prefixes, strict=True):
             name, results = members[0].planet, [moment_histograms(each, len(members) > 1) for each in members]
-            chapter = Chapter(f"{name}: gravity moments", prefix)
+            chapter = Chapter(f"{name}: gravity moments", prefix, assumptions=assumptions_of(members))
             chapter.sketches += moment_sketches(results, name)
             chapter.stamp(labelled_warnings(members) if len(members) > 1 else members[0].warnings)
             if chapter.sketches:

@@ -11,6 +11,7 @@ from matplotlib.patheffects import withStroke
 from esm_mpi.arrays import Floats
 from postprocess.output import style
 from postprocess.output.tables import OutputColumn, OutputTable, Rounded
+from postprocess.output.units import RADIUS_MEANING
 from postprocess.reading.overlays import Overlay
 from postprocess.stats.bands import Bands
 
@@ -63,6 +64,6 @@ def percentile_tables(
     notes = [f"{overlay.label}: {each}." for overlay in overlays for each in overlay.notes]
     every_level = {f"{label}, {name} [percentile]": percent for (label, name), percent in places.items()}
     return (
-        OutputTable("overlay_percentiles", title, columns, rows, (note, *notes)),
+        OutputTable("overlay_percentiles", title, columns, rows, (RADIUS_MEANING, note, *notes)),
         OutputTable.from_columns("overlay_percentiles_by_level", title, {"r/R": radius, **every_level}),
     )

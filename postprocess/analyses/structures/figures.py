@@ -48,7 +48,9 @@ def structure_figure(
         axes.set_ylim(0, 1.02 if profile == "heavy_fraction" else None)
     grid[0, 0].legend(loc="upper right")
     figure.align_ylabels()
-    figure.suptitle(style.wrapped(title, style.PAGE), x=0.01, ha="left")
+    figure.suptitle(
+        style.wrapped(f"{title}; the probabilities have Monte Carlo errors", style.PAGE), x=0.01, ha="left"
+    )
     caption = (
         "The density, heavy fraction and temperature given each structure that has weight: medians and "
         "central intervals. All other figures show their mixture, in which each counts by its probability. "

@@ -13,13 +13,14 @@ Every statistic is weighted. With --json all values are SI: one object for one r
 import argparse
 
 from esm_mpi.errors import InputError
-from postprocess.arguments import add_json, add_results
+from postprocess.arguments import add_json, add_quantities, add_results
 from postprocess.output.printing import print_json, print_tables
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_results(parser)
     add_json(parser)
+    add_quantities(parser)
     parser.add_argument(
         "--at",
         action="append",
@@ -36,11 +37,13 @@ def run(args: argparse.Namespace) -> int:
     from postprocess.analyses.summary.statistics import summarise
     from postprocess.analyses.summary.tables import summary_json, summary_tables
     from postprocess.messages import warn
+    from postprocess.reading.choosing import check_chosen
     from postprocess.reading.results import open_results
 
     places = [parse_place(text) for text in dict.fromkeys(args.at)]
     objects, tables = [], []
     with open_results(args.results) as sources:
+        check_chosen(sources, args.quantities)
         by_source = [at_places(source, places) for source in sources]
         for same_place in zip(*filter(None, by_source), strict=True):
             if not any(each.share for each in same_place):
@@ -48,7 +51,7 @@ def run(args: argparse.Namespace) -> int:
                 end = "pressures, from the surface to the centre" if place.units == "Pa" else "mean radius"
                 raise InputError(f"--at {place.text}: is beyond every run's {end}")
         for source, found in zip(sources, by_source, strict=True):
-            summary = summarise(source)
+            summary = summarise(source, chosen=args.quantities)
             if args.json:
                 for name in summary.missing:
                     warn(f"{source.result.path}: no dataset {name}, so what needs it is left out")

@@ -20,7 +20,9 @@ class SummaryContribution(Contribution):
         self.study.gather(quantities_of(self.source.result))
 
     def add_to(self, chapter: Chapter) -> None:
-        chapter.tables += summary_tables(summarise(self.source, self.study.values))
+        chapter.tables += summary_tables(
+            summarise(self.source, self.study.values, self.study.wishes.quantities)
+        )
         chapter.tables += derivation_tables(self.source)
 
 

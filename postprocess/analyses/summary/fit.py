@@ -9,6 +9,7 @@ from esm_mpi.model.method import method_limits
 from esm_mpi.physics.mode_names import K22, mode_of
 from esm_mpi.sampling.fit import FINEST, Fit, exact_keys, joint_distance, misfit_warnings
 from postprocess.analyses.summary.statistics import Summary
+from postprocess.output.definitions import definitions
 from postprocess.output.mode_notes import in_degrees, k22_meaning, theory_error_size
 from postprocess.output.tables import OutputColumn, OutputTable, Rounded
 from postprocess.output.typeset import joined
@@ -66,7 +67,7 @@ def fit_table(summary: Summary) -> OutputTable:
         f"{source.title}: the observations and their posterior",
         [*map(OutputColumn, headings), *(OutputColumn(each, "+z.2f") for each in scores)],
         rows,
-        tuple(note.text for note in fit_notes(source)),
+        (*definitions(quantities[name] for name in source.fits), *(note.text for note in fit_notes(source))),
         tuple(misfit_warnings(source.result.config, source.fits, source.effective_sample_size)),
     )
 

@@ -6,7 +6,7 @@ from typing import Any
 from postprocess.analyses.summary.places import AtPlace
 from postprocess.output.caveats import split_notes, withheld_warnings
 from postprocess.output.tables import OutputColumn, OutputTable, Rounded
-from postprocess.output.units import SHOWN_IN, display_unit, number_format
+from postprocess.output.units import RADIUS_MEANING, SHOWN_IN, display_unit, number_format
 from postprocess.reading.results import WeightedResult
 from postprocess.stats.weighted import PERCENTS
 
@@ -41,7 +41,7 @@ def place_table(source: WeightedResult, found: AtPlace) -> OutputTable:
         f"{source.title}: the profiles at {found.place.text}",
         [OutputColumn(heading) for heading in headings],
         rows,
-        tuple(split_notes(found.statistics)),
+        (RADIUS_MEANING, *split_notes(found.statistics)),
         warnings=(*source.warnings, *found.warnings, *_withheld(found)),
     )
 

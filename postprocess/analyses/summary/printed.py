@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 
 from esm_mpi.inputs.dump import flatten_config
-from esm_mpi.model.problem.names import all_parameters
-from esm_mpi.physics.quantities import degree_of
-from esm_mpi.sampling.fit import exact_keys
 from postprocess.analyses.summary.fit import fit_notes, shown_fits
+from postprocess.analyses.summary.notes import conditions
 from postprocess.analyses.summary.statistics import Summary
 from postprocess.analyses.summary.verdicts import PRINTED_COLUMNS, verdict_cells
 from postprocess.output.caveats import withheld_warnings
+from postprocess.output.definitions import printed_definitions
 from postprocess.output.rounding import Rounding, median_with_interval, span, with_error
 from postprocess.output.tables import OutputColumn, OutputTable
-from postprocess.output.units import described, display_unit, median_cell, symbol
+from postprocess.output.units import described, display_unit, median_cell
 from postprocess.reading.quantities import quantities_of
 from postprocess.stats.weighted import Statistics
 
@@ -27,7 +26,7 @@ _MEDIANS = "medians, with their distances to the 16th and 84th percentiles"
 def printed_quantities(summary: Summary, notes: Sequence[str]) -> OutputTable:
     rows: list[tuple[Any, ...]] = []
     quantities = quantities_of(summary.source.result)
-    for name in _moments_by_degree(list(summary.rows)):
+    for name in summary.rows:
         statistics, unit = summary.quantities[name], display_unit(quantities[name])
         cells = median_cell(statistics, unit.size), _outer_interval(statistics, unit.size)
         rows.append((described(quantities[name]), unit.text, *cells, *verdict_cells(summary.narrowing[name])))
@@ -36,14 +35,8 @@ def printed_quantities(summary: Summary, notes: Sequence[str]) -> OutputTable:
         f"{summary.source.title}: posterior {_MEDIANS}",
         [*map(OutputColumn, ("Quantity", "Unit", "Median", "95 % interval")), *PRINTED_COLUMNS],
         rows,
-        (*_sampling_note(summary), *_conditions(summary), *notes),
+        (*_sampling_note(summary), *printed_definitions(quantities[name] for name in summary.rows), *notes),
     )
-
-
-def _moments_by_degree(names: list[str]) -> list[str]:
-    """A result has its odd moments after the even ones. Other names keep their places."""
-    moments = iter(sorted(filter(degree_of, names), key=degree_of))
-    return [next(moments) if degree_of(name) else name for name in names]
 
 
 def printed_fit(summary: Summary) -> OutputTable:
@@ -58,7 +51,7 @@ def printed_fit(summary: Summary) -> OutputTable:
                 ends[0] / unit.size, each.observed / unit.size, ends[1] / unit.size
             )
         posterior = median_cell(summary.quantities[name], unit.size)
-        rows.append((symbol(quantities[name]), unit.text, observed, posterior, each.residual))
+        rows.append((described(quantities[name]), unit.text, observed, posterior, each.residual))
     kept = [note.text for note in fit_notes(source) if note.printed]
     if error := source.result.config.traits.model_error:
         kept.append(
@@ -72,19 +65,14 @@ def printed_fit(summary: Summary) -> OutputTable:
             OutputColumn("Residual", "+z.2f"),
         ],
         rows,
-        (*([_RESIDUAL] if rows else []), *kept, *_conditions(summary)),
+        (
+            *([_RESIDUAL] if rows else []),
+            *printed_definitions(quantities[name] for name in source.fits),
+            *kept,
+            *conditions(summary),
+        ),
         withheld_warnings((summary.quantities[name].withheld for name in source.fits), (16, 50, 84)),
     )
-
-
-def _conditions(summary: Summary) -> Iterator[str]:
-    """What the posterior rests on besides the observations."""
-    result = summary.source.result
-    words = {parameter.key: parameter.quantity.long_name for parameter in all_parameters().values()}
-    if exact := [words.get(key, key.replace(".", " ")) for key in exact_keys(result.config)]:
-        yield f"The intervals take as exact: {', '.join(exact)}."
-    if result.reweighted:
-        yield "The runs were cut or reweighted after sampling."
 
 
 def _outer_interval(statistics: Statistics, unit: float) -> str | None:
@@ -101,7 +89,7 @@ def _sampling_note(summary: Summary) -> Iterator[str]:
     """The Monte Carlo error is given only as a share, in words, so that it is never quoted by mistake."""
     shares = [
         2 * each.percentile_errors[50] / width
-        for each in summary.quantities.values()
+        for each in summary.rows.values()
         if (width := each.percentiles[84] - each.percentiles[16]) > 0
     ]
     size = f"From {summary.source.effective_sample_size:,.0f} effective samples."

@@ -7,7 +7,7 @@ from postprocess.analyses.prior.narrowing import BY_DATA, BY_PRIOR, LEAST_CORREL
 from postprocess.analyses.summary.statistics import Summary
 from postprocess.output.tables import OutputColumn
 from postprocess.output.typeset import joined
-from postprocess.output.units import symbol
+from postprocess.output.units import in_words, symbol
 from postprocess.reading.quantities import quantities_of
 
 COLUMNS = (OutputColumn("narrowed %", "z.0f"), OutputColumn("decided by"))
@@ -29,22 +29,44 @@ def verdict_cells(each: Narrowing) -> tuple[float, str | None]:
 
 
 def verdict_notes(summary: Summary) -> Iterator[str]:
-    result, found = summary.source.result, {name: summary.narrowing[name] for name in summary.rows}
-    quantities = quantities_of(result)
-
-    def listed(names: list[str]) -> str:
-        return joined(*[part for name in names for part in (", ", symbol(quantities[name]))][1:])
+    found = {name: summary.narrowing[name] for name in summary.rows}
 
     if any(each.verdict for each in found.values()):
         yield RULE
         yield _baseline(summary)
     if any(each.borderline for each in found.values()):
         yield "A verdict with a question mark is within two Monte Carlo errors of another."
+    yield from reason_notes(summary)
+
+
+def mixture_notes(summary: Summary) -> Iterator[str]:
+    """The verdicts in words, for the table of each structure's quantities, which has no column for them."""
+    for verdict, words in (("prior", "the prior decides "), ("partly", "the data decide only partly ")):
+        if names := [name for name in summary.rows if summary.narrowing[name].verdict == verdict]:
+            yield joined("Over all structures, ", words, _listed(summary, names), ".")
+    yield from reason_notes(summary)
+
+
+def _listed(summary: Summary, names: list[str]) -> str:
+    quantities = quantities_of(summary.source.result)
+    return joined(*[part for name in names for part in (", ", symbol(quantities[name]))][1:])
+
+
+def reason_notes(summary: Summary) -> Iterator[str]:
+    """Which assumption a number follows, and why one has no verdict."""
+    quantities = quantities_of(summary.source.result)
+    found = {name: summary.narrowing[name] for name in summary.rows}
     for assumed in dict.fromkeys(each.follows for each in found.values() if each.follows):
-        names = listed([name for name, each in found.items() if each.follows == assumed])
-        yield joined("The range assumed for ", listed([assumed]), " sets much of the spread of ", names, ".")
+        names = _listed(summary, [name for name, each in found.items() if each.follows == assumed])
+        yield joined(
+            "The range assumed for ",
+            in_words(quantities[assumed]),
+            " sets much of the spread of ",
+            names,
+            ".",
+        )
     for why in dict.fromkeys(each.why_unknown for each in found.values() if each.why_unknown):
-        names = listed([name for name, each in found.items() if each.why_unknown == why])
+        names = _listed(summary, [name for name, each in found.items() if each.why_unknown == why])
         yield joined("No verdict on ", names, f": {why}.")
 
 
@@ -78,6 +100,6 @@ def narrowing_json(summary: Summary) -> dict[str, Any]:
                 "prior": each.prior and list(each.prior),
                 "why_unknown": each.why_unknown,
             }
-            for name, each in summary.narrowing.items()
+            for name, each in ((name, summary.narrowing[name]) for name in summary.names)
         },
     }

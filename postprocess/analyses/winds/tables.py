@@ -3,6 +3,7 @@
 import math
 
 from postprocess.analyses.winds.moments import MomentParts
+from postprocess.output.definitions import MOMENTS_MEANING
 from postprocess.output.rounding import with_error
 from postprocess.output.tables import OutputColumn, OutputTable, Rounded
 from postprocess.output.typeset import Typeset, joined
@@ -19,7 +20,11 @@ def parts_table(parts: MomentParts, title: str) -> OutputTable:
         cells = [with_error(part.mean[k] / UNIT, part.std[k] / UNIT) for part in shown]
         printed_rows.append((Typeset(name, f"$J_{{{name[1:]}}}$"), *cells))
     headings = ("moment", "observed", "sigma", "rigid", "std", "wind", "std", "whole", "std")
-    notes = ["Wind is the part of the wind that the input gives, at each run's depth."]
+    notes = [
+        MOMENTS_MEANING,
+        "Rigid is that of the run's profile without winds.",
+        "Wind is the part of the wind that the input gives, at each run's depth.",
+    ]
     if parts.error.any():
         notes.append(
             joined(
@@ -35,7 +40,7 @@ def parts_table(parts: MomentParts, title: str) -> OutputTable:
         caption,
         list(map(OutputColumn, ("Moment", "Observed", "Rigid", "Wind", "Whole"))),
         printed_rows,
-        ("The parts are the posterior's means and standard deviations.", *notes),
+        ("The parts are the posterior's means and standard deviations. Observed errors are 1 σ.", *notes),
     )
     columns = list(map(OutputColumn, headings))
     return OutputTable("wind_moments", caption, columns, rows, tuple(notes), printed=printed)
