@@ -10,7 +10,7 @@ from typing import Any
 
 from numpy.typing import ArrayLike, NDArray
 
-from esm_mpi.arrays import Floats
+from esm_mpi.arrays import Floats, Integers
 from esm_mpi.errors import InputError
 from esm_mpi.model.problem.config import Config
 from esm_mpi.physics.planet import Planet
@@ -23,8 +23,11 @@ from postprocess.analyses.summary.derivation import derivation_json
 from postprocess.analyses.summary.statistics import summarise
 from postprocess.analyses.summary.tables import summary_json
 from postprocess.ensemble.changes import derive, reweight, where
+from postprocess.ensemble.converting import to_arviz, to_dataframe
 from postprocess.ensemble.evaluating import PerRun
+from postprocess.ensemble.notebook import summary_html
 from postprocess.ensemble.percentiles import percentiles_of
+from postprocess.ensemble.resampling import resampled_rows
 from postprocess.ensemble.values import read
 from postprocess.output import escape
 from postprocess.reading.results import WeightedResult
@@ -57,6 +60,9 @@ class Ensemble:
         return (
             f"<Ensemble of {source.planet}: {source.successful:,} of {result.runs:,} runs successful{made}>"
         )
+
+    def _repr_html_(self) -> str:
+        return summary_html(self._source)
 
     @property
     def config(self) -> Config:
@@ -179,6 +185,45 @@ class Ensemble:
             samples beyond it is NaN too, and a warning says how many runs it needs.
         """
         return percentiles_of(self._source, name, percents, rough)
+
+    def resample(self, count: int, seed: int | None = None) -> Integers:
+        """Draw equally weighted runs, for a program that knows no weights.
+
+        Args:
+            count: How many. A warning is issued if they are more than the effective samples.
+            seed: Of the draw. By default it is the input's, which gives the runs that `export` writes.
+
+        Returns:
+            The runs' rows, as in `weights` and `read`, in random order. A run is taken `count` times its
+            weight, rounded up or down, so a heavy one may be there more than once.
+        """
+        return resampled_rows(self._source, count, seed)
+
+    def to_dataframe(self) -> Any:
+        """The quantities of the summary in each run that has weight. It needs pandas.
+
+        Returns:
+            A `pandas.DataFrame` in SI, indexed by the runs' rows. The column "weight" sums to 1, and every
+            statistic must use it: pandas' own `mean` and `describe` do not. A composition has the column
+            "structure", with names. A number that a run lacks, or that is below the solver's precision,
+            is NaN. Its `attrs` has the "units" by column, and the result's "warnings" and "notes".
+        """
+        return to_dataframe(self._source)
+
+    def to_arviz(self, seed: int | None = None) -> Any:
+        """Equally weighted draws of the quantities, as one chain. It needs ArviZ.
+
+        There are fewer draws than effective samples, so that ArviZ's own count of those is at most ours.
+
+        Args:
+            seed: Of the draw. By default it is the input's.
+
+        Returns:
+            An `InferenceData`, or from ArviZ 1.0 on a `DataTree`. Its `posterior` has the quantities that
+            vary, in SI, but for those that some runs lack. Its `sample_stats` has each draw's "row", as
+            in `read`, and its "structure", as a place in `structures`.
+        """
+        return to_arviz(self._source, seed)
 
     def derive(self, name: str, function: PerRun, units: str = "1") -> "Ensemble":
         """Add a quantity of your own, which is then summarised, drawn and saved like any other.

@@ -17,7 +17,7 @@ from postprocess.output.chapter import Chapter
 from postprocess.output.files import make_folder, write_file
 from postprocess.output.tables import OutputTable
 from postprocess.output.units import heading
-from postprocess.reading.quantities import CENTRAL, quantities_of, read_scalars
+from postprocess.reading.quantities import CENTRAL, known_values, quantities_of, read_scalars
 from postprocess.reading.results import WeightedResult
 from postprocess.stats.weighted import resample
 
@@ -102,6 +102,5 @@ def _listing(
     columns |= {heading(CENTRAL[name]): values for name, values in central.items()}
     quantities = quantities_of(source.result)
     for name, values in read_scalars(source).items():
-        known = source.holders[name].runs[rows] if name in source.holders else name not in source.unresolved
-        columns[heading(quantities[name])] = np.where(known, values[rows], np.nan)
+        columns[heading(quantities[name])] = known_values(source, name, values)[rows]
     return OutputTable.from_columns("profiles", "", columns).warned(precision_warnings(source.unresolved))

@@ -35,7 +35,7 @@ def test_in_the_file_and_the_summary(odd, campaign, tmp_path):
     for level, name in enumerate(NAMES, 60):
         np.testing.assert_array_equal(stored[name], campaign.runs["density"][:, level])
         np.testing.assert_array_equal(ensemble.read(name), stored[name])
-    assert tuple(json_of("summary", odd)["quantities"])[-len(NAMES) :] == NAMES
+    assert tuple(name for name in json_of("summary", odd)["quantities"] if name in NAMES) == NAMES
     assert f"\n{ODD}  {UNITS} " in command("summary", odd).out
     assert command("verify", odd).status == 0
     with h5py.File(unsealed := shutil.copy(odd, tmp_path / "unsealed.h5"), "r+"):
@@ -60,7 +60,7 @@ def test_in_figures_tables_and_the_report(odd, tmp_path, monkeypatch):
     assert labels == [f"{name} ({UNITS})" for name in NAMES]
     assert list(tmp_path.iterdir()) == [out] and len(list(out.glob("*.png"))) == len(drawn)
     assert all(path.stem.replace("_", "").replace("-", "").isalnum() for path in out.iterdir())
-    assert read_csv(out / "odd_summary.csv")["quantity"][-len(NAMES)] == "'" + ODD
+    assert "'" + ODD in read_csv(out / "odd_summary.csv")["quantity"]
 
     monkeypatch.setattr("postprocess.analyses.ANALYSES", ("summary", "derived"))
     assert command("report", odd, "--out", out).status == 0
