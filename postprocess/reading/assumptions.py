@@ -104,10 +104,10 @@ def _stated(number: Uncertain, quantity: Quantity) -> str:
 def _interior(config: Config) -> Iterator[str]:
     traits, profile = config.traits, config.profile
     if not traits.has_materials:
+        least = f" by at least {profile.min_increment:.3g} kg/m3 a level" if profile.min_increment else ""
         yield (
-            f"The planet is hydrostatic, and no equation of state is used. Its density rises inward by at "
-            f"least {profile.min_increment:.3g} kg/m3 a level, to at most {profile.max_density:.6g} kg/m3, "
-            f"with the prior {profile.prior}."
+            f"The planet is hydrostatic, and no equation of state is used. Its density rises inward{least}, "
+            f"to at most {profile.max_density:.6g} kg/m3, with the prior {profile.prior}."
         )
         return
     yield f"The planet is hydrostatic. The rise of its heavy fraction inward has the prior {profile.prior}."
@@ -129,4 +129,6 @@ def _rotation(config: Config) -> Iterator[str]:
         yield "The input's winds reach right through the planet, on cylinders."
     else:
         yield "Rotation is rigid, and synchronous." if planet.synchronous else "Rotation is rigid."
+    if error := config.traits.model_error:
+        yield f"The moments allow for an error in {error.subject}, of the size that {error.key} gives."
     yield from tide_notes(planet)

@@ -94,7 +94,7 @@ def _draw_quantity(axes: Axes, x: Floats, comparison: Comparison, name: str, lin
     if holders := [side.holders[name].names for side in comparison.sides if name in side.holders]:
         title += f", given {' or '.join(dict.fromkeys(filter(None, holders)))}"
     if {side.verdicts[name].verdict for side in comparison.sides if name in side.verdicts} == {"prior"}:
-        title += "; set by the prior"
+        title += "; prior decides"
     axes.set_title(style.wrapped(title, 66, 8), size=8)
     axes.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=2))
 
