@@ -24,15 +24,22 @@ FEWER_RUNS = ["--set", "profile.levels=64", "--runs", "2000"]
 # With J4 steered too, a rare run near a fold may get a warning. J2 alone needs more runs.
 FOR_WINDS = ["--set", "profile.levels=64", "--set", "sampling.steer=J2", "--runs", "20000"]
 FOR_COMPOSITION = ["--set", "profile.levels=64", "--runs", "1000", "--effective-samples", "200"]
+# Each structure has a pilot of its own, so the second planet gets only one.
+FOR_NEPTUNE = ["--set", "profile.levels=64", "--set", "composition.structure=layers"]
+FOR_NEPTUNE += ["--runs", "200", "--effective-samples", "60"]
+SMALLER = {
+    "uranus.yaml": FEWER_RUNS,
+    "uranus_winds.yaml": FOR_WINDS,
+    "uranus_composition.yaml": FOR_COMPOSITION,
+    "neptune_composition.yaml": FOR_NEPTUNE,
+}
 COARSER = 10  # the factor on a forecast's absolute errors, which the fewer runs need
 EARTH = 5.9722e24
 
 
 def scaled_down(words):
     if words[0] == "esm_mpi":
-        fewer = FOR_WINDS if "uranus_winds.yaml" in words else FEWER_RUNS
-        fewer = FOR_COMPOSITION if "uranus_composition.yaml" in words else fewer
-        return words if "--example" in words else [*words, *fewer]
+        return words if "--example" in words else [*words, *SMALLER[words[1]]]
     words = [re.sub(r"(?<==)\de-\d+$", lambda error: f"{COARSER * float(error[0]):g}", w) for w in words]
     return [word.replace("--resample", "--resample=4") for word in words]
 
@@ -93,7 +100,15 @@ def assert_drawn(*names):
     assert all(Path(f"figures/{name}.png").read_bytes().startswith(b"\x89PNG") for name in names)
 
 
+def test_a_first_result(follow):
+    lines = follow("A first result").printed[2].splitlines()
+    verdicts = {line.split()[0]: line.split()[-1] for line in lines if line}
+    assert verdicts["nmoi_mean_radius"] == "data" != verdicts["central_density"]
+    assert_drawn("uranus_density_contours")
+
+
 def test_two_periods(follow):
+    follow("A first result")
     compared = follow("Two periods").printed[-1]
     (slow, slow_inertia), (fast, fast_inertia) = (
         stored(f"periods/uranus_rotation_period_{hours}h.h5", "weight", "nmoi_mean_radius")
@@ -105,10 +120,11 @@ def test_two_periods(follow):
     assert median(slow_inertia, slow) == pytest.approx(0.2291, abs=0.0002)
     assert median(fast_inertia, fast) == pytest.approx(0.2222, abs=0.0002)
     assert_drawn("periods_sweep", "periods_compare")
+    assert "& 16.58 h & 17.24 h" in Path("figures/periods_compare.tex").read_text(encoding="utf-8")
 
 
 def test_a_question_of_your_own(follow):
-    follow("Two periods")
+    follow("A first result"), follow("Two periods")
     done = follow("A question of your own")
     weights, density = stored("periods/uranus_rotation_period_17.24h.h5", "weight", "density")
     assert done.names["probability"] == pytest.approx(np.average(density[:, -1] > 8000, weights=weights))
@@ -130,8 +146,22 @@ def test_composition(follow, grid):  # noqa: F811
     structures = summary.partition("likely beforehand")[2]
     chances = [row(structures, name)[0] for name in ("gradient", "dilute_core", "layers")]
     assert chances == pytest.approx([0.6, 0.3, 0.1], abs=4 * error)
-    figures = ("structure_profiles", "convection", "heavy_fraction_prior", "composition_corner")
+    figures = ("wedge", "structure_profiles", "convection", "heavy_fraction_prior", "composition_corner")
     assert_drawn(*(f"uranus_composition_{name}" for name in figures))
+
+
+def test_uranus_beside_neptune(follow, grid):  # noqa: F811
+    follow("Composition")
+    compared = follow("Uranus beside Neptune").printed[-1]
+    (uranus_weights, uranus), (neptune_weights, neptune) = (
+        stored(f"results/{name}_composition.h5", "weight", "heavy_mass") for name in ("uranus", "neptune")
+    )
+    chance = np.average(neptune > uranus[:, None], weights=np.outer(uranus_weights, neptune_weights))
+    printed = row(re.sub("[<>]", "", compared.partition("Differences from Uranus")[2]), "heavy_mass")[2]
+    assert printed == pytest.approx(chance, abs=0.011) and chance > 0.8
+    stem = "paper/uranus_composition_vs_neptune_composition_compare"
+    assert "& Uranus & Neptune" in Path(f"{stem}.tex").read_text(encoding="utf-8")
+    assert Path(f"{stem}_profiles.pdf").exists() and Path(f"{stem}_profiles.caption.txt").exists()
 
 
 def test_winds(follow):
@@ -145,7 +175,7 @@ def test_winds(follow):
 
 
 def test_what_j3_to_j8_would_buy(follow):
-    follow("Two periods"), follow("Winds")
+    follow("A first result"), follow("Two periods"), follow("Winds")
     winds, curve, resampled = follow("What J3 to J8 would buy").printed
     assert all(f"J{degree} to 3e-07" in winds for degree in range(3, 9))
     assert row(winds, "wind_depth")[2] > 0
@@ -157,12 +187,28 @@ def test_what_j3_to_j8_would_buy(follow):
     assert max(middle, centre) < inertia < 55
 
 
-def test_a_table_for_a_journal(follow, grid):  # noqa: F811
-    follow("Two periods"), follow("Composition"), follow("A table for a journal")
+def test_the_paper(follow, grid):  # noqa: F811
+    follow("Composition"), follow("The paper")
     weights, heavy = stored("results/uranus_composition.h5", "weight", "heavy_mass")
-    table = Path("figures/uranus_composition_summary.tex").read_text(encoding="utf-8")
+    table = Path("paper/uranus_composition_summary.tex").read_text(encoding="utf-8")
     assert rf"$M_\oplus$ & ${median(heavy, weights) / EARTH:.2f}^{{+" in table
-    assert "& 16.58 h & 17.24 h" in Path("figures/periods_compare.tex").read_text(encoding="utf-8")
+    assert "Warning" not in table and "moment of inertia" not in table
+    captions = [
+        Path(f"paper/uranus_composition_{name}.caption.txt").read_text(encoding="utf-8")
+        for name in ("wedge", "corner", "summary.table")
+    ]
+    assert all("Assumed for Uranus" in caption for caption in captions)
+    assert "Warning" in captions[-1]  # so few runs give no 95 % interval
+    assert all(Path(f"paper/uranus_composition_{name}.pdf").exists() for name in ("wedge", "corner"))
+
+
+def test_into_other_programs(follow, grid):  # noqa: F811
+    follow("Composition")
+    names = follow("Into other programs").names
+    assert len(list(Path("export/uranus_composition_gyre").iterdir())) == 3
+    assert names["temperatures"].shape == (50, 64)
+    assert names["frame"]["weight"].sum() == pytest.approx(1)
+    assert "heavy_mass" in names["draws"].posterior
 
 
 def test_every_section_is_followed():

@@ -11,8 +11,25 @@ from astropy.table import Table
 
 from tests.catalogues.made_up import nasa, planet
 from tests.conftest import ROOT
+from tests.postprocess.conftest import command
 
 CHEAP = ["--set", "profile.levels=32", "--set", "composition.structure=layers"]
+
+
+def run(line):
+    line, _, target = line.partition(" > ")
+    assert line.startswith("python -m ")
+    module, *arguments = shlex.split(line)[2:]
+    if module == "postprocess":
+        done = command(*arguments)
+        status, out, err = done.status, done.out, done.err
+    else:
+        words = [sys.executable, "-m", module, *arguments, *CHEAP * ("--catalogue" in arguments)]
+        done = subprocess.run(words, capture_output=True, text=True)
+        status, out, err = done.returncode, done.stdout, done.stderr
+    assert status == 0, f"{line}\n{err}"
+    if target:
+        Path(target).write_text(out, encoding="utf-8")
 
 
 @pytest.mark.usefixtures("grid")
@@ -26,16 +43,13 @@ def test_it_leads_to_a_table_and_heating_asks_for_more_heavy_elements(tmp_path, 
         if language == "python":
             exec(block, names)
             continue
-        for line in block.splitlines():
-            command, _, target = line.partition(" > ")
-            words = [sys.executable, *shlex.split(command)[1:], *CHEAP * ("--catalogue" in command)]
-            done = subprocess.run(words, capture_output=True, text=True)
-            assert done.returncode == 0, f"{line}\n{done.stderr}"
-            if target:
-                Path(target).write_text(done.stdout, encoding="utf-8")
+        for line in block.replace("\\\n", "").splitlines():
+            run(line)
     assert names["richest"]["name"] == "Warm b"
-    assert {f"catalogue{end}" for end in (".tex", "_mass_radius.pdf", "_heavy_mass.pdf")} <= {
-        path.name for path in Path("figures").iterdir()
-    }
+    written = {path.name for path in Path("figures").iterdir()}
+    for figure in ("catalogue_mass_radius", "catalogue_heavy_mass", "richest_wedge", "richest_radius_age"):
+        assert {f"{figure}.pdf", f"{figure}.caption.txt"} <= written
+    for table in ("catalogue", "richest_summary"):
+        assert {f"{table}.tex", f"{table}.table.caption.txt"} <= written
     usual, heated = (Table.read(f"{folder}/catalogue.csv") for folder in ("figures", "figures_heated"))
     assert heated["heavy_mass_50"][0] > usual["heavy_mass_50"][0] and "skipped" in usual["status"][1]
