@@ -17,6 +17,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.lines import Line2D
 from matplotlib.ticker import MultipleLocator
 
 from esm_mpi.arrays import Floats, Integers
@@ -195,6 +196,18 @@ def radius_axis(axes: Axes) -> None:
 def drawn_levels(radius: Floats) -> Integers:
     """Evenly spaced levels, few enough to keep a PDF small."""
     return np.arange(0, len(radius), math.ceil(len(radius) / MAX_DRAWN_LEVELS))
+
+
+def visible(lines: Iterable[Line2D]) -> list[Line2D]:
+    """Those that a key may name. A line of withheld values has no point."""
+    return [line for line in lines if np.isfinite(line.get_xydata()).all(axis=1).any()]
+
+
+def key_of(panels: Iterable[Axes]) -> list[tuple[Artist, str]]:
+    """One entry for each label in any of the panels, since one may lack a band that another has."""
+    entries = (zip(*axes.get_legend_handles_labels(), strict=True) for axes in panels)
+    by_label = {label: handle for each in entries for handle, label in each}
+    return [(handle, label) for label, handle in by_label.items()]
 
 
 def legend_below(figure: Figure, entries: Sequence[tuple[Artist, str]]) -> None:

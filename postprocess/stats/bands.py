@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from esm_mpi.arrays import Floats, Integers
-from postprocess.stats.tails import Withheld, shortfall
+from postprocess.stats.tails import Withheld, shortfall, withheld_by_size
 
 CELLS = 2**22  # bins of all levels together (32 MB), unless MIN_BINS or MAX_BINS decides otherwise
 MIN_BINS, MAX_BINS = 1024, 4096
@@ -107,8 +107,7 @@ class Bands:
 
     def withheld(self, percents: Sequence[float]) -> Withheld:
         """Those that no level shows."""
-        size = max(float(self.effective_sample_size.max()), 1.0)
-        return {percent: times for percent in percents if (times := shortfall(percent / 100, size)) > 1}
+        return withheld_by_size(percents, max(float(self.effective_sample_size.max()), 1.0))
 
     def share_below(self, values: Floats, levels: Integers | None = None) -> Floats:
         """The share of the weight below each value, for levels x values; a single row serves all levels."""

@@ -5,7 +5,7 @@ has not. In the error, each side of a percentile therefore counts one run more t
 """
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Self
 
@@ -54,6 +54,11 @@ class Footing:
 def shortfall(share: float, size: float) -> float:
     """How many times `size` effective samples a percentile needs, if its tail has weights like the rest."""
     return round(float(MIN_BEYOND / (min(share, 1 - share) * size)), 9)
+
+
+def withheld_by_size(percents: Iterable[float], size: float) -> Withheld:
+    """The rule for a whole curve, which a rule for each of its points would leave with holes."""
+    return {percent: times for percent in percents if (times := shortfall(percent / 100, size)) > 1}
 
 
 def _unseen(weights: Floats) -> float:

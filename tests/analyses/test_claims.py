@@ -12,12 +12,16 @@ from postprocess.analyses.compare.figures import comparison_plot
 from postprocess.analyses.compare.statistics import compare
 from postprocess.analyses.compare.tables import comparison_tables
 from postprocess.analyses.corner.statistics import corner
+from postprocess.analyses.prior import contribution as prior
 from postprocess.analyses.prior import narrowing
+from postprocess.analyses.prior.statistics import PriorBands
 from postprocess.analyses.profiles.intervals import enclosed_mass
 from postprocess.reading.profiles import ProfileBands
 from postprocess.reading.scan import scan
+from postprocess.stats.bands import Bands
 from tests.analyses.made_up import MOMENTS, analyse, command, command_json, uranus, write
 from tests.postprocess.conftest import read_csv
+from tests.postprocess.test_figures import plots_of, texts_of
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*(not fitted|were cut|profile.levels|low effective)")
 WITHHELD = "percentiles with under 25 effective samples beyond them are withheld"
@@ -64,6 +68,27 @@ def test_a_figure_of_bands_lacks_what_is_withheld():
     Path("bands.csv").write_text(plot.data[0].as_csv())
     columns = read_csv(Path("bands.csv"))
     assert np.isnan(columns["percentile 84 [M]"]).all() and np.isfinite(columns["percentile 50 [M]"]).all()
+
+
+@pytest.mark.parametrize(("runs", "widest"), [(30, 0), (60, 10), (110, 50), (300, 80), (1100, 95)])
+def test_a_key_names_only_what_is_drawn(monkeypatch, runs, widest):
+    path = write(Path("a.h5"), runs)
+    before = Bands(16)
+    before.add(np.outer(np.linspace(1, 2, 100), np.arange(1.0, 17)), np.ones(100))
+    monkeypatch.setattr(prior, "prior_bands", lambda *_: PriorBands({"density": before}, 100.0))
+    names = ["density_prior", "interval_width", "corner", "count_against_criterion", "density_contours"]
+    plots = plots_of(path, only=names)
+    said = {name: " ".join(texts_of(plots[f"a_{name}"])) for name in names}
+    for name in names[:2]:
+        assert (said[name].count("68 %") - ("prior" in name), said[name].count("95 %")) == (
+            runs >= 157,
+            runs >= 1000,
+        )
+    assert ("Median" in said["corner"], "16th" in said["corner"]) == (runs >= 50, runs >= 157)
+    assert ("95th" in said["count_against_criterion"]) == (runs >= 500)
+    contours = plots["a_density_contours"]
+    assert [bar.get_ylim()[1] for bar in contours.figure.axes[1:]] == [widest] * bool(widest)
+    assert (f"the widest holds {widest} %" in contours.caption) == bool(widest)
 
 
 def test_a_difference_has_its_own_spread_and_chance(capsys):

@@ -14,9 +14,12 @@ from esm_mpi.model.problem.schema import Schema
 from esm_mpi.physics.planet import level_radii
 from esm_mpi.spec.status import Status
 from postprocess.analyses.compare.evidence import why_evidences_differ_in_kind
+from postprocess.analyses.composition import corrections
 from postprocess.analyses.composition.statistics import transitions
 from postprocess.analyses.histograms.figures import split_figure
+from postprocess.output.units import CORRECTIONS
 from postprocess.reading.quantities import varying_quantities
+from postprocess.stats.weighted import describe
 from tests.composition_results.conftest import RUNS, SETTINGS, command_without_prior, config_with, rewritten
 from tests.conftest import ROOT
 from tests.ensemble.conftest import assert_statistics
@@ -266,3 +269,12 @@ def test_the_correction_s_figure_has_the_runs_own(uranus, exported):
     exact = np.percentile(100 * (np.exp(-volume) - 1), 84, weights=runs["weight"], method="inverted_cdf")
     assert table["percentile 84 [%]"][row] == pytest.approx(exact)
     assert table["prior's percentile 84 [%]"][row] == pytest.approx(3 * np.hypot(1, 2**0.5 * sides), rel=0.02)
+
+
+def test_a_tail_of_heavy_runs_leaves_no_hole_in_a_correction_s_band(uranus):
+    random = np.random.default_rng(1)
+    values = {name: random.normal(0, 0.02, 3000) for name in CORRECTIONS}
+    weights = np.where(values["water_error_100"] > 0.05, 10.0, 1.0)
+    assert 97.5 in describe(values["water_error_100"], weights).withheld
+    plot = corrections.figure(uranus.config, values, weights, "Uranus")
+    assert all(np.isfinite(table.rows).all() for table in plot.data) and not plot.warnings

@@ -21,6 +21,8 @@ COLUMNS = 3
 PANEL_HEIGHT = 38  # mm
 MOST_PANELS = 8  # of quantities, unless the user chooses them. With the evidence's, they make three rows
 LOGARITHMIC_SPAN = 20  # a key whose values span this factor gets a logarithmic axis
+# By percentile: a label, and its marker's shape, size and width. Bars are upright, unlike the medians' line.
+_KEY = {50: ("Median", "o", 3.5, 1), 16: ("68 % interval", "|", 8, 2), 2.5: ("95 % interval", "|", 8, 0.6)}
 
 
 @style.journal_style()
@@ -43,13 +45,12 @@ def sweep_plot(comparison: Comparison) -> style.Plot | None:
     planets = ", ".join(dict.fromkeys(side.config.planet.name for side in sides))
     figure.suptitle(style.wrapped(split_title(planets, names), style.PAGE), x=0.01, ha="left")
     figure.align_ylabels()
+    found = [side.quantities.get(name, UNKNOWN).percentiles for side in sides for name in names]
     key = [
-        (Line2D([], [], color=style.BLUE, marker="o", markersize=3.5, linestyle=""), "Median"),
-        (Line2D([], [], color=style.BLUE, linewidth=2), "68 % interval"),
-        (Line2D([], [], color=style.BLUE, linewidth=0.6), "95 % interval"),
+        (Line2D([], [], color=style.BLUE, linestyle="", marker=marker, markersize=size, mew=width), label)
+        for percent, (label, marker, size, width) in _KEY.items()
+        if not all(math.isnan(each[percent] + each[100 - percent]) for each in found)
     ]
-    if all(math.isnan(s.quantities.get(n, UNKNOWN).percentiles[2.5]) for s in sides for n in names):
-        key.pop()
     if any(side.log_evidence_ratio for side in sides):
         square = Line2D([], [], color=style.VERMILION, marker="s", markersize=3, linestyle="")
         key.append((square, "Evidence, ± MC error"))

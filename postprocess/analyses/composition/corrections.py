@@ -6,11 +6,13 @@ from esm_mpi.arrays import Floats
 from esm_mpi.model.problem.config import Config
 from esm_mpi.physics.materials.corrections import bumps, correction
 from esm_mpi.physics.materials.layout import HEIGHTS
+from esm_mpi.sampling.weights import effective_sample_size
 from esm_mpi.spec.datasets import Runs
 from postprocess.analyses.profiles.intervals import draw_intervals
 from postprocess.output import style
 from postprocess.output.caveats import withheld_warnings
 from postprocess.output.tables import OutputTable
+from postprocess.stats.tails import withheld_by_size
 from postprocess.stats.weighted import PERCENTS, describe
 
 NAME = "table_corrections"
@@ -33,12 +35,12 @@ def figure(config: Config, values: Runs, weights: Floats, title: str) -> style.P
     sigmas, counted = corrected(config), weights > 0
     drawing = style.new_figure(style.PAGE if len(sigmas) > 1 else style.COLUMN, 66)
     panels, x, tables = drawing.subplots(1, len(sigmas), squeeze=False)[0], PRESSURES / 1e9, []
-    withheld = []
+    withheld = withheld_by_size(PERCENTS, effective_sample_size(weights))
     for axes, (material, sigma) in zip(panels, sigmas.items(), strict=True):
         heights = [values[name][counted] for name in HEIGHTS[material]]
         found = [describe(_per_cent(correction(heights, each)), weights[counted]) for each in PRESSURES]
-        curves = np.column_stack([list(each.percentiles.values()) for each in found])
-        withheld += [each.withheld for each in found]
+        curves = np.column_stack([list(each.estimates.values()) for each in found])
+        curves[[percent in withheld for percent in PERCENTS]] = np.nan
         prior = _per_cent(np.outer([1, -1], sigma * np.linalg.norm(bumps(PRESSURES), axis=0)))
         draw_intervals(axes, x, curves, np.array([each.mean for each in found]))
         lines = axes.plot(x, prior.T, color=style.VERMILION, linestyle="--", linewidth=0.8)
@@ -53,10 +55,10 @@ def figure(config: Config, values: Runs, weights: Floats, title: str) -> style.P
         )
     panels[0].set_ylabel("Change in density (%)")
     drawing.suptitle(style.wrapped(title, style.PAGE if len(sigmas) > 1 else style.COLUMN), x=0.01, ha="left")
-    style.legend_below(drawing, list(zip(*panels[0].get_legend_handles_labels(), strict=True)))
+    style.legend_below(drawing, style.key_of(panels))
     caption = (
         "The change to each table's density, at a given pressure and temperature: median and central "
         "intervals. Where they match the prior's, the data say nothing of that table. A change may also "
         "stand in for something else that the model lacks."
     )
-    return style.Plot(NAME, drawing, caption, tuple(tables)).warned(withheld_warnings(withheld))
+    return style.Plot(NAME, drawing, caption, tuple(tables)).warned(withheld_warnings([withheld]))

@@ -150,9 +150,10 @@ def _count_against_criterion(found: Discontinuities, title: str, mean_radius: fl
         "top", functions=(lambda c: np.multiply(c, unit), lambda g: np.divide(g, unit))
     )
     upper.set_xlabel(r"$c_\mathrm{D}$ (kg m$^{-4}$)")
-    axes.legend(title=f"detector {found.detector}", loc="upper right", alignment="left")
+    key = style.visible(axes.lines)
+    axes.legend(handles=key, title=f"detector {found.detector}", loc="upper right", alignment="left")
     caption = (
-        "Weighted mean and 95th percentile of the number of discontinuities in a profile, against the "
-        f"criterion. Detector {found.detector}."
+        f"Weighted mean{'' if found.withheld else ' and 95th percentile'} of the number of discontinuities "
+        f"in a profile, against the criterion. Detector {found.detector}."
     )
     return style.Plot("count_against_criterion", figure, caption, (count_table(found, title, mean_radius),))

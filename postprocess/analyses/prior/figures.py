@@ -1,6 +1,7 @@
 """A profile's bands before and after the data, and how far they have narrowed."""
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.patches import Patch
 
 from esm_mpi.arrays import Floats
@@ -49,15 +50,12 @@ def prior_figure(
     style.radius_axis(width)
     figure.align_ylabels()
     shade = Patch(facecolor=_PRIOR_68, edgecolor=edge.get_color(), linestyle=":", linewidth=0.5)
-    key = {
-        f"Posterior: {label.lower()}": line,
-        "Prior: median": dashed,
-        "68 %": inner,
-        "68 % ": shade,
-        "95 %": outer,
-        "95 % ": Patch(color=_PRIOR_95, linewidth=0),
-    }
-    figure.legend(key.values(), key.keys(), loc="outside lower center", ncols=3)
+    key: list[tuple[Artist, str]] = [(line, f"Posterior: {label.lower()}"), (dashed, "Prior: median")]
+    for words, row, *shades in (("68 %", 1, inner, shade), ("95 %", 0, outer, Patch(color=_PRIOR_95, lw=0))):
+        drawn = [np.isfinite(curves[row]).any() for curves in (after, before)]
+        if any(drawn):  # a blank keeps the posterior and the prior in their rows
+            key += [(each, words) if has else _blank() for each, has in zip(shades, drawn, strict=True)]
+    figure.legend(*zip(*key, strict=True), loc="outside lower center", ncols=len(key) // 2)
     caption = (
         f"The {name.replace('_', ' ')} before and after the data: medians and central intervals. The prior "
         "has the input's planet and bounds, but none of its observations; it is shown by "
@@ -74,6 +72,10 @@ def prior_figure(
     return style.Plot(
         f"{name}_prior", figure, caption, (table.warned(withheld_warnings([posterior.withheld(PERCENTS)])),)
     )
+
+
+def _blank() -> tuple[Artist, str]:
+    return Patch(visible=False), ""
 
 
 def _width_ratio(before: Floats, after: Floats) -> Floats:

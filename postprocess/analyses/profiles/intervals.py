@@ -38,9 +38,10 @@ def density_contours(radius: Floats, density: Bands, overlays: Sequence[Overlay]
     percents = sorted({*PERCENTS, *(50 + side * share / 2 for share in CONTOURS for side in (-1, 1))})
     shown = style.drawn_levels(radius)
     curves = dict(zip(percents, density.shown(percents)[:, shown], strict=True))
-    colours = colormaps["Blues"](np.linspace(0.85, 0.14, len(CONTOURS)))
+    shares = [share for share in CONTOURS if np.isfinite(curves[50 - share / 2]).any()]
+    colours = colormaps["Blues"](np.linspace(0.85, 0.14, len(CONTOURS)))[: len(shares)]
     figure, axes = style.new_axes(title, style.WIDE, 88)
-    for share, colour in zip(CONTOURS[::-1], colours[::-1], strict=True):
+    for share, colour in zip(shares[::-1], colours[::-1], strict=True):
         axes.fill_between(radius[shown], curves[50 - share / 2], curves[50 + share / 2], color=colour, lw=0)
     middle, label = centre(curves[50], density.mean[shown])
     axes.plot(radius[shown], middle, color="black", label=label)
@@ -51,12 +52,14 @@ def density_contours(radius: Floats, density: Bands, overlays: Sequence[Overlay]
     style.legend_below(figure, draw_overlays(axes, overlays, "radius", "density"))
     style.radius_axis(axes)
     axes.set(ylabel=style.DENSITY_LABEL, ylim=(0, None))
-    scale = ScalarMappable(BoundaryNorm((0, *CONTOURS), len(CONTOURS)), ListedColormap(colours))
-    figure.colorbar(scale, ax=axes, ticks=CONTOURS, label="Central interval (%)", pad=0.02, aspect=30)
-    caption = (
-        "Central intervals that hold 10, 20, ... 90 and 95 % of the weight at each radius, with the median "
-        "and the 16th and 84th percentiles of the density. None of these curves is itself a solution."
-    )
+    caption = f"The density at each radius. The solid line is its {label.lower()}."
+    if np.isfinite(curves[16]).any():
+        caption += " The dashed lines are its 16th and 84th percentiles."
+    if shares:
+        scale = ScalarMappable(BoundaryNorm((0, *shares), len(shares)), ListedColormap(colours))
+        figure.colorbar(scale, ax=axes, ticks=shares, label="Central interval (%)", pad=0.02, aspect=30)
+        caption += f" The shades are central intervals; the widest holds {shares[-1]} % of the weight."
+    caption += " None of these curves is itself a solution."
     table = band_table("density_contours", {"r/R": radius}, density, "kg/m3", percents)
     return style.Plot("density_contours", figure, caption, (table,))
 
@@ -65,13 +68,15 @@ def density_contours(radius: Floats, density: Bands, overlays: Sequence[Overlay]
 def interval_width(radius: Floats, density: Bands, title: str) -> style.Plot:
     lowest, low, _, high, highest = density.shown(PERCENTS)
     figure, axes = style.new_axes(title)
-    axes.plot(radius, highest - lowest, color=style.BLUE, label="95 % interval")
-    axes.plot(radius, high - low, color=style.VERMILION, linestyle="--", label="68 % interval")
+    lines = [
+        *axes.plot(radius, highest - lowest, color=style.BLUE, label="95 % interval"),
+        *axes.plot(radius, high - low, color=style.VERMILION, linestyle="--", label="68 % interval"),
+    ]
     style.radius_axis(axes)
     top = np.fmax.reduce([1, *(1.08 * np.fmax(highest - lowest, high - low))])
     axes.set(ylabel=r"Width in density (kg m$^{-3}$)", ylim=(0, top))
-    axes.legend(loc="upper right")
-    caption = "Width of the central intervals that hold 68 % and 95 % of the density's weight at each radius."
+    axes.legend(handles=style.visible(lines), loc="upper right")
+    caption = "The width of the density's central intervals at each radius."
     columns = {"r/R": radius, "68 % width [kg/m3]": high - low, "95 % width [kg/m3]": highest - lowest}
     table = OutputTable.from_columns("interval_width", caption, columns)
     withheld = withheld_warnings([density.withheld(PERCENTS)])

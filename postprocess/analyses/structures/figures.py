@@ -46,7 +46,7 @@ def structure_figure(
     for axes, profile in zip(grid[-1], PROFILES, strict=True):
         style.radius_axis(axes)
         axes.set_ylim(0, 1.02 if profile == "heavy_fraction" else None)
-    grid[0, 0].legend(loc="upper right")
+    grid[0, 0].legend(*zip(*style.key_of(grid[:, 0]), strict=True), loc="upper right")
     figure.align_ylabels()
     figure.suptitle(
         style.wrapped(f"{title}; the probabilities have Monte Carlo errors", style.PAGE), x=0.01, ha="left"

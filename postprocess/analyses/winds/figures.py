@@ -30,7 +30,9 @@ def parts_figure(parts: MomentParts, title: str) -> style.Plot:
     _draw_moments(sizes, degrees, parts)
     _draw_beyond_rigid(beyond, degrees, parts)
     sizes.set_title(style.wrapped(title, style.WIDE), loc="left")
-    beyond.set(xlabel="Degree $n$", xticks=degrees, xlim=(degrees[0] - 0.7, degrees[-1] + 0.7))
+    beyond.set(
+        xlabel="Degree $n$ (bars are ± 1 σ)", xticks=degrees, xlim=(degrees[0] - 0.7, degrees[-1] + 0.7)
+    )
     figure.align_ylabels()
     caption = (
         "Top: each observed moment, with its sign, beside the posterior's mean of the whole prediction and "
@@ -114,12 +116,13 @@ def speed_figure(speeds: Speeds, title: str) -> style.Plot:
     columns = {"planetocentric latitude [deg]": latitude, "given [m/s]": speeds.given}
     if speeds.sigma:
         error = panels[1]
-        error.axhspan(-speeds.sigma, speeds.sigma, color="0.88", linewidth=0, label="Error before the data")
+        error.axhspan(-speeds.sigma, speeds.sigma, color="0.88", linewidth=0, label="Prior error, 1 σ")
         error.axhline(0, color="black", linewidth=0.8)
         for axes, mean in ((wind, fitted), (error, speeds.error)):
             ends = mean - speeds.error_std, mean + speeds.error_std
             axes.fill_between(latitude, *ends, color=style.VERMILION, alpha=0.25, linewidth=0)
-            axes.plot(latitude, mean, color=style.VERMILION, label="Posterior" if axes is wind else None)
+            axes.plot(latitude, mean, color=style.VERMILION)
+        wind.lines[-1].set_label("Posterior: mean ± 1 σ")
         error.set_ylabel("Its error (m s$^{-1}$)")
         figure.legend(loc="outside lower center", ncols=3)
         figure.align_ylabels()
