@@ -60,6 +60,16 @@ def median_with_interval(low: float, median: float, high: float) -> Typeset | No
     return rounding.whole(f"{middle} +{plus} -{minus}", f"{middle}^{{+{plus}}}_{{-{minus}}}", markup)
 
 
+def median_alone(low: float, median: float, high: float) -> Typeset:
+    """Rounded as it would be with its interval, which is not shown. Only a true 0 is written as 0."""
+    if median == 0 or low == high:
+        return number(f"{median:z.6g}")
+    place = min(Rounding.of(median, high - median, median - low).place, _exponent(median))
+    power = Rounding.of(rounded := round(median, -place), 0).power
+    digits = Rounding(place, power).digits(rounded)
+    return number(f"{digits}e{power}" if power else digits)
+
+
 def with_error(value: float, sigma: float) -> Typeset | None:
     if math.isnan(value):
         return None

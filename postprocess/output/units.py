@@ -15,7 +15,7 @@ from esm_mpi.physics.quantities import is_coefficient
 from esm_mpi.spec.quantity import Quantity
 from esm_mpi.spec.units import COMMON_FACTORS, DEGREE_A_DAY, EARTH_MASS, LENGTH, PRESSURE, TIME
 from postprocess.output import escape
-from postprocess.output.rounding import Rounding, median_with_interval
+from postprocess.output.rounding import median_alone, median_with_interval
 from postprocess.output.typeset import Typeset, as_html, joined
 from postprocess.stats.weighted import Statistics
 
@@ -133,10 +133,10 @@ def in_words(quantity: Quantity) -> str:
     return Typeset(quantity.name, escape.latex(words), as_html(words)) if quantity.symbol else quantity.name
 
 
-def axis_label(quantity: Quantity, unit: Unit | None = None) -> str:
-    """The symbol and unit, after a few words unless the symbol says it all."""
+def axis_label(quantity: Quantity, unit: Unit | None = None, most_letters: int = 25) -> str:
+    """The symbol and unit, after a few words if they fit, unless the symbol says it all."""
     tex = (unit or display_unit(quantity)).tex
-    worded = quantity.symbol and not _is_moment(quantity) and len(short_words(quantity)) <= 25
+    worded = quantity.symbol and not _is_moment(quantity) and len(short_words(quantity)) <= most_letters
     words = f"{short_words(quantity)} " if worded else ""
     return words + plot_symbol(quantity) + (f" ({tex})" if tex else "")
 
@@ -172,8 +172,7 @@ def median_cell(statistics: Statistics, unit: float) -> Typeset | None:
     if 50 in statistics.withheld:
         return None
     if {16, 84} & statistics.withheld.keys():
-        rounding = Rounding.of(median, high - median, median - low)
-        return rounding.whole(rounding.digits(median), rounding.digits(median))
+        return median_alone(low, median, high)
     return median_with_interval(low, median, high)
 
 

@@ -11,7 +11,7 @@ import postprocess
 from esm_mpi.model.problem.names import all_quantities
 from postprocess.analyses.summary.statistics import summarise
 from postprocess.analyses.summary.tables import summary_tables
-from postprocess.output.rounding import median_with_interval, with_error
+from postprocess.output.rounding import median_alone, median_with_interval, with_error
 from postprocess.output.typeset import Typeset, as_html, as_latex, joined
 from postprocess.output.units import described, number_format
 from postprocess.reading.results import open_results
@@ -39,6 +39,22 @@ from tests.postprocess.test_text import Page
 )
 def test_a_median_is_rounded_to_its_interval(percentiles, latex):
     assert median_with_interval(*percentiles).latex == f"${latex}$"
+
+
+@pytest.mark.parametrize(
+    ("percentiles", "latex"),
+    [
+        ((4593, 5713, 8171), "5700"),
+        ((2e-5, 7.9e-5, 3e-4), r"7.9 \times 10^{-5}"),
+        ((2e-5, 9.97e-5, 3e-4), r"1.00 \times 10^{-4}"),
+        ((0, 0, 0.052), "0"),
+        ((1, 1, 1), "1"),
+        ((-0.021, -0.00021, 0.019), r"-2 \times 10^{-4}"),
+        ((0, 0.0021, 1.3), "0.002"),
+    ],
+)
+def test_a_median_without_its_interval_is_a_plain_number(percentiles, latex):
+    assert median_alone(*percentiles).latex == f"${latex}$"
 
 
 def test_an_observation_is_rounded_to_its_error():
