@@ -33,6 +33,7 @@ _MEANINGS = {
     "transition_radius": "the outermost radius at which heavy elements are half of the mass",
     "dynamo_radius": "the outermost radius that convects and conducts, and so an upper limit on a dynamo's",
     "superadiabaticity": "the share of a gradient's stability that the rise in temperature takes away",
+    "surface_heavy_fraction": "the heavy fraction below any clouds, of rock too; above them it is lower",
     "helium_mean": "helium's mean share of the mass of hydrogen and helium",
     "helium_surface": "helium's share of the mass of hydrogen and helium at the surface",
     "heating": "the share of the starlight that heats the interior",

@@ -14,11 +14,15 @@ from esm_mpi.sampling.replay import compare_run
 from esm_mpi.spec.status import Status
 from postprocess.analyses.compare.inputs import swept_key
 from postprocess.analyses.cooling.statistics import radius_at
+from postprocess.analyses.prior import contribution as prior
+from postprocess.analyses.prior.statistics import PriorBands
 from postprocess.analyses.study import Wishes
 from postprocess.paper.chapters import chapters
 from postprocess.reading.results import open_results
+from postprocess.stats.bands import Bands
 from postprocess.stats.weighted import percentiles
 from tests.postprocess.conftest import command
+from tests.postprocess.test_figures import texts_of
 from tests.starlight_results.conftest import EARTH_RADIUS, GYR, INPUT, rewritten
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
@@ -192,3 +196,13 @@ def test_saved_runs_replay_unless_the_atmosphere_has_changed(warm):
 def test_a_result_is_verified_and_extended(warm, tmp_path):
     path = sample(INPUT, output=shutil.copy(warm.path, tmp_path), runs=404)
     assert "404 runs, and every checksum is right" in command("verify", path).out
+
+
+def test_the_figures_say_what_an_exoplanet_s_prior_and_zones_are(warm, monkeypatch):
+    before = Bands(256)
+    before.add(warm.runs["density"][warm.runs["weight"] > 0][:100], np.ones(100))
+    monkeypatch.setattr(prior, "prior_bands", lambda *_: PriorBands({"density": before}, 100.0))
+    plots = plots_of(warm.path, Wishes(only=["wedge", "density_prior"]))
+    said = {name: " ".join(" ".join(texts_of(plot)).split()) for name, plot in plots.items()}
+    assert "the prior already has its mass and radius" in said["density_prior"]
+    assert "The radiative zone under the surface is not marked." in said["wedge"]

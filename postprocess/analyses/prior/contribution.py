@@ -11,6 +11,7 @@ from postprocess.output.chapter import Chapter, Sketch
 from postprocess.reading.profiles import profile_units
 
 LEAST_DRAWS = 100  # the least effective number of draws; from fewer, the bands would be mostly noise
+NO_OTHER_DATA = "the prior already has its mass and radius, the only data, so the two differ just by noise"
 
 
 class PriorContribution(Contribution):
@@ -32,9 +33,12 @@ class PriorContribution(Contribution):
         if prior.effective_draws < LEAST_DRAWS:
             chapter.left_out.append(f"{left_out}: too few of its draws have this mass within the bounds")
             return
+        title = self.source.planet
+        if not (result.config.observations.names or result.reweighted):
+            title += f"; {NO_OTHER_DATA}"
         for name, posterior in self.posteriors.items():
             units = profile_units(result)[name]
-            make = partial(prior_figure, name, units, result.radius, posterior, prior, self.source.planet)
+            make = partial(prior_figure, name, units, result.radius, posterior, prior, title)
             chapter.sketches.append(Sketch(f"{name}_prior", make))
 
 

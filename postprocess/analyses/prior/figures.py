@@ -58,7 +58,7 @@ def prior_figure(
     figure.legend(*zip(*key, strict=True), loc="outside lower center", ncols=len(key) // 2)
     caption = (
         f"The {name.replace('_', ' ')} before and after the data: medians and central intervals. The prior "
-        "has the input's planet and bounds, but none of its observations; it is shown by "
+        "has the input's mass, radius, spin and bounds, but none of its observations; it is shown by "
         f"{prior.effective_draws:,.0f} effective draws. Bottom: the width of the posterior's 68 % interval "
         "over the prior's."
     )

@@ -45,8 +45,7 @@ class WedgeContribution(Contribution):
         boundaries = {name: source.result.read(name) for name in BOUNDARIES}
         for name, values in boundaries.items():
             source.require_sound(name, values[source.weights > 0])
-        has_own = any(each.is_own for each in source.result.config.interior_settings.structures)
-        return wedges.zone_wedge(zones(boundaries, source.weights), source.structures, has_own)
+        return wedges.zone_wedge(zones(boundaries, source.weights), source.structures, source.result.config)
 
     def _materials(self) -> Wedge:
         source, result = self.source, self.source.result

@@ -9,6 +9,7 @@ from matplotlib.colors import to_hex
 from matplotlib.ticker import MaxNLocator
 
 from esm_mpi.arrays import Floats
+from esm_mpi.model.problem.config import Config
 from esm_mpi.sampling.structures import Standing
 from postprocess.analyses.wedge.figures import INTERVAL, NAME, Part, Wedge
 from postprocess.analyses.wedge.statistics import ZONE_RADII, ZoneChances, range_probabilities
@@ -28,10 +29,10 @@ MATERIALS = {
 MASSES = {name: f"{name}_mass" for name in (*MATERIALS, "heavy")}  # their quantities
 PROFILE_COLOURS = {"density": "YlOrBr", "pressure": "PuBu"}
 MAX_RANGES = 8
+RADIATIVE = "The radiative zone under the surface is not marked."
 
 
-def zone_wedge(zones: Mapping[str, ZoneChances], structures: Mapping[str, Standing], has_own: bool) -> Wedge:
-    """`has_own` says whether any of the structures is a user's."""
+def zone_wedge(zones: Mapping[str, ZoneChances], structures: Mapping[str, Standing], config: Config) -> Wedge:
     parts = [
         Part(
             name.capitalize(),
@@ -47,15 +48,20 @@ def zone_wedge(zones: Mapping[str, ZoneChances], structures: Mapping[str, Standi
     given = f"Structures (a priori equally likely): {chances}."
     if len(structures) == 1:
         given = f"The structure {next(iter(structures))} is assumed."
+    meaning = "Zones are of composition: an envelope or a mantle is uniform, and a core is rock."
     caption = (
         "Zones: the probability that a radius lies in the envelope of uniform composition, in a gradient of "
-        "composition, in the uniform mantle or in a core of pure rock. The key has the probability that the "
-        "planet has each zone at all, and its thickness over R in the runs that have it. These probabilities "
-        "are shares of the posterior's weight, and depend on the structures' priors."
+        "composition, in the uniform mantle or in a core of pure rock. Clouds and helium's rain do not count "
+        "as gradients. The key has the probability that the planet has each zone at all, and its thickness "
+        "over R in the runs that have it. These probabilities are shares of the posterior's weight, and "
+        "depend on the structures' priors."
     )
+    if config.traits.has_radiative_zone:
+        meaning += f" {RADIATIVE}"
+        caption += f" {RADIATIVE}"
     if np.isfinite(error := max(zone.present.error for zone in zones.values())):
         caption += f" Those in the key have Monte Carlo errors of up to {100 * error:.1f} percentage points."
-    if has_own:
+    if any(each.is_own for each in config.interior_settings.structures):
         caption += (
             " In a user's own structure the zones are read off the profile, and the mantle is all that lies "
             "between the first gradient or step and the core."
@@ -69,7 +75,7 @@ def zone_wedge(zones: Mapping[str, ZoneChances], structures: Mapping[str, Standi
         ("Zone", "present", "if so, thickness/$R$"),
         caption,
         OutputTable.from_columns(f"{NAME}_zones", caption, {"r/R": ZONE_RADII, **columns}),
-        (given,),
+        (meaning, given),
         withheld=[zone.thickness.withheld for zone in zones.values()],
     )
 
