@@ -269,3 +269,19 @@ def test_a_logarithmic_prior_gets_a_logarithmic_histogram():
     bars, curve = axes.patches[0].get_data().values, axes.lines[0].get_ydata()[1:-1]
     assert np.append(bars, curve) == pytest.approx(100 / len(bars), rel=0.01)
     assert_legible(plot)
+
+
+def test_a_histogram_s_numbers_are_set_as_numbers_and_stand_apart(neptune):
+    quantities, weights = all_quantities(), np.ones(201)
+    near_zero = np.linspace(-0.05, 0.05, 201) - 1e-5
+    for shift, entry in ((0, "Mean 0.000"), (-0.002, "Mean \N{MINUS SIGN}0.002")):
+        plot = quantity_histogram(
+            quantities["water_error_10"], near_zero + shift, weights, neptune.config, "a"
+        )
+        assert entry in texts_of(plot) and plot.figure.axes[0].get_xlabel().startswith("Correction to water")
+    ratios = np.linspace(1.006717, 1.0067283, 201)
+    (axes,) = quantity_histogram(
+        quantities["flattening_ratio"], ratios, weights, neptune.config, "a"
+    ).figure.axes
+    low, high = axes.get_xlim()
+    assert sum(low < tick < high for tick in axes.get_xticks()) == 3  # six such labels would touch

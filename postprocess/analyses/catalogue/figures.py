@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 from matplotlib.ticker import LogFormatter
 
 from esm_mpi.arrays import Floats
@@ -117,5 +118,7 @@ def _name(axes: Axes, points: Sequence[tuple[str, float, float]]) -> None:
     if len(points) > MAX_NAMED:
         return
     for name, x, y in points:
-        text = axes.annotate(plot_label(name[:MAX_NAME]), (x, y), (3, 3), textcoords="offset points", size=6)
-        text.set_in_layout(False)
+        # Level with its point, or it could stand beside another planet's.
+        text = axes.annotate(plot_label(name[:MAX_NAME]), (x, y), (3, 0), textcoords="offset points", size=6)
+        halo = withStroke(linewidth=1.5, foreground="white", alpha=0.7)
+        text.set(va="center_baseline", in_layout=False, zorder=6, path_effects=[halo])

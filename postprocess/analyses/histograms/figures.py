@@ -20,6 +20,7 @@ from postprocess.stats.weighted import Statistics, describe
 
 HEADROOM = 1.45  # the height of the axis over that of the tallest bar, which leaves room for the legend
 LOGARITHMIC_SPAN = 20  # values from a logarithmic prior that span this factor get logarithmic bins
+MOST_LETTERS = 42  # of the words in an axis's label
 NONE_AT_ZERO = (*ABSENT_AT_ZERO, "core_radius", "core_mass")
 
 
@@ -75,7 +76,7 @@ def quantity_histogram(
     spec, mean = spread_format(statistics.std / unit), statistics.mean / unit
     if log and statistics.estimates[50] < statistics.std:
         spec = spread_format(statistics.estimates[50] / unit)
-    axes.vlines(mean, 0, 1.04 * top, color=style.VERMILION, label=f"Mean {mean:{spec}}", zorder=3)
+    axes.vlines(mean, 0, 1.04 * top, color=style.VERMILION, label=_entry("Mean", mean, spec), zorder=3)
     withheld = _mark(axes, statistics, unit, 1.04 * top, spec)
     axes.set(xlabel=_label(quantity, shown_in), ylabel="Relative frequency (%)", ylim=(0, HEADROOM * top))
     if log:
@@ -84,7 +85,7 @@ def quantity_histogram(
         if edges[0] >= 1e-3:
             axes.xaxis.set_major_formatter("{x:g}")
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10], min_n_ticks=3))
+        axes.xaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 4, 5, 10], min_n_ticks=3))
     axes.legend(loc="upper right", ncols=2, columnspacing=1.2)
     columns = {
         heading(quantity, "from"): bars.edges[:-1],
@@ -141,7 +142,9 @@ def split_figure(found: Split, quantity: Quantity, title: str, name: str, *notes
 
 
 def _label(quantity: Quantity, unit: Unit) -> str:
-    return axis_label(quantity, unit) if quantity.symbol else style.panel_label(quantity, unit, 70)
+    return (
+        axis_label(quantity, unit, MOST_LETTERS) if quantity.symbol else style.panel_label(quantity, unit, 70)
+    )
 
 
 def draw_bars(axes: Axes, heights: Floats, edges: Floats) -> None:
@@ -151,14 +154,18 @@ def draw_bars(axes: Axes, heights: Floats, edges: Floats) -> None:
 
 def spread_format(spread: float) -> str:
     """Decimals down to the second digit of a spread."""
-    return f".{max(0, 1 - int(np.floor(np.log10(spread))))}f" if spread > 0 else ".6g"
+    return f"z.{max(0, 1 - int(np.floor(np.log10(spread))))}f" if spread > 0 else "z.6g"
+
+
+def _entry(name: str, value: float, spec: str) -> str:
+    return f"{name} {value:{spec}}".replace("-", "\N{MINUS SIGN}")
 
 
 def _mark(axes: Axes, statistics: Statistics, unit: float, height: float, spec: str) -> tuple[str, ...]:
     """Draw the median and the percentiles beside it. Returns a warning if any is withheld."""
     low, median, high = statistics.interval / unit
     if not np.isnan(median):
-        label = f"Median {median:{spec}}"
+        label = _entry("Median", median, spec)
         axes.vlines(median, 0, height, color="black", linestyle="--", label=label, zorder=3)
     if ends := {name: end for name, end in (("16th", low), ("84th", high)) if not np.isnan(end)}:
         label = f"{', '.join(ends)} percentile"

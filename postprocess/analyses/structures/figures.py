@@ -1,6 +1,5 @@
 """Each structure's own bands, side by side."""
 
-import math
 from collections.abc import Mapping
 
 from esm_mpi.arrays import Floats
@@ -8,6 +7,7 @@ from esm_mpi.sampling.structures import Standing
 from postprocess.analyses.profiles.intervals import draw_intervals
 from postprocess.output import style
 from postprocess.output.caveats import withheld_warnings
+from postprocess.output.rounding import with_error
 from postprocess.output.tables import OutputColumn, OutputTable
 from postprocess.stats.bands import Bands
 from postprocess.stats.weighted import PERCENTS
@@ -40,8 +40,8 @@ def structure_figure(
             ]
         standing = standings[structure]
         chance, size = standing.chance, standing.effective_sample_size
-        error = "" if math.isnan(chance.error) else f" \N{PLUS-MINUS SIGN} {chance.error:.1g}"
-        text = f"{structure}: probability {chance.probability:.2g}{error}, from {size:,.0f} effective samples"
+        probability = str(with_error(chance.probability, chance.error)).replace("+-", "\N{PLUS-MINUS SIGN}")
+        text = f"{structure}: probability {probability}, from {size:,.0f} effective samples"
         panels[0].set_title(style.wrapped(text, style.PAGE), loc="left")
     for axes, profile in zip(grid[-1], PROFILES, strict=True):
         style.radius_axis(axes)
