@@ -53,10 +53,11 @@ def corner_figure(
         Line2D([], [], color="black", linewidth=width, label=f"{percent} % of the weight")
         for percent, width in _OUTLINE_WIDTHS.items()
     ]
-    low, median, high = np.isfinite([each.interval for each in corner.statistics.values()]).any(axis=0)
-    for drawn, pattern, label in ((median, "--", "Median"), (low or high, ":", "16th, 84th percentile")):
-        if drawn:
-            key.append(Line2D([], [], color="black", linestyle=pattern, linewidth=0.9, label=label))
+    drawn = np.isfinite([each.interval for each in corner.statistics.values()])
+    if drawn[:, 1].any():
+        key.append(Line2D([], [], color="black", linestyle="--", linewidth=0.9, label="Median"))
+    if drawn[:, ::2].any():
+        key.append(Line2D([], [], color="black", linestyle=":", linewidth=0.9, label="16th, 84th percentile"))
     # The legend goes in the empty half. It belongs to a panel, since a warning moves a figure's legend down.
     first = figure.axes[0]
     frame = blended_transform_factory(figure.axes[-1].transAxes, first.transAxes)
