@@ -1,7 +1,7 @@
 """Which quantities the tables and figures show, and in which order."""
 
 import difflib
-from collections.abc import Iterable, Sequence
+from collections.abc import Container, Iterable, Sequence
 
 from esm_mpi.errors import InputError
 from postprocess.reading.quantities import QuantityValues, exact_parameters, leading_first
@@ -14,21 +14,29 @@ def in_order(names: Iterable[str], chosen: Sequence[str] = ()) -> list[str]:
     return [name for name in chosen if name in names] if chosen else names
 
 
-def check_chosen(sources: Sequence[WeightedResult], chosen: Sequence[str]) -> None:
-    """Refuse a `--quantities` that repeats a name, or has one that none of the results has."""
+def check_chosen(
+    sources: Sequence[WeightedResult], chosen: Sequence[str], further: Iterable[str] = ()
+) -> None:
+    """Refuse a `--quantities` that repeats a name, or has one that neither a result nor `further` has."""
+    if chosen:
+        usable = [source for source in sources if source.weights.any()]
+        known = [name for source in usable for name in QuantityValues(source).by_name]
+        exact = [name for source in usable for name in exact_parameters(source.result.config)]
+        check_names(chosen, [*known, *further], ", ".join(str(each.result.path) for each in usable), exact)
+
+
+def check_names(chosen: Sequence[str], known: Iterable[str], paths: str, exact: Container[str] = ()) -> None:
+    """Likewise, given the names. If none is known, there is no run to show, and the command says that."""
     for place, name in enumerate(chosen):
         if name in chosen[:place]:
             raise InputError(f"--quantities: {name!r} is named twice")
-    if not chosen or not (usable := [source for source in sources if source.weights.any()]):
-        return
-    known = in_order(dict.fromkeys(name for source in usable for name in QuantityValues(source).by_name))
-    paths = ", ".join(str(source.result.path) for source in usable)
-    for name in (name for name in chosen if name not in known):
-        if any(name in exact_parameters(source.result.config) for source in usable):
+    names = in_order(dict.fromkeys(known))
+    for name in (name for name in chosen if names and name not in names):
+        if name in exact:
             cause = f"{name} is exact in the input of {paths}, so it has no posterior."
         else:
-            cause = f"there is no quantity {name!r} in {paths}.{_near_names(name, known)}"
-        raise InputError(f"--quantities: {cause} The quantities are {', '.join(known)}")
+            cause = f"there is no quantity {name!r} in {paths}.{_near_names(name, names)}"
+        raise InputError(f"--quantities: {cause} The quantities are {', '.join(names)}")
 
 
 def _near_names(name: str, known: Sequence[str]) -> str:

@@ -73,6 +73,17 @@ def test_a_comparison_has_the_chosen_rows_and_panels(pair, capsys):
     assert_legible(chosen)
 
 
+def test_a_forecast_has_the_chosen_rows_with_the_same_numbers(pair, capsys):
+    words = "forecast", pair[0], "--observe"
+    whole, chosen = (command_json(capsys, *words, "k2=5%", "--json", *more) for more in ((), OPTION))
+    assert list(chosen["quantities"].items()) == [(name, whole["quantities"][name]) for name in CHOSEN]
+    assert next(iter(whole["quantities"])) == "central_density" and chosen["density"] == whole["density"]
+    out = command(capsys, *words, "k2=5%,3%", *OPTION)[1]
+    assert rows_of(out, "shrinkage of the central 68") == CHOSEN and "k2 is the fluid Love number" in out
+    status, _, err = command(capsys, *words, "k2=5%", "--quantities", "j4")
+    assert status == 2 and "Did you mean J4?" in err
+
+
 def test_a_name_that_one_result_lacks_is_noted_and_stays_text(pair, capsys):
     postprocess.load(pair[0]).derive(ODD_NAME, lambda block: block["k2"]).save(own := Path("own.h5"))
     quoted = '"' + ODD_NAME.replace('"', '""') + '"'

@@ -1,6 +1,7 @@
 """What a row, the template and --set each give a planet's composition; and a small catalogue, end to end."""
 
 import csv
+import re
 from pathlib import Path
 
 import pytest
@@ -109,3 +110,15 @@ def test_of_two_planets_of_one_mass_the_smaller_has_more_heavy_elements(tmp_path
     assert float(small["age_50"]) == pytest.approx(4, abs=0.5)
     median = load(folder / small["file"]).percentiles("heavy_mass", [50])[0]
     assert float(small["heavy_mass_50"]) == pytest.approx(median / EARTH_MASS)
+
+    chosen = ["catalogue", str(folder), "--out", str(tmp_path), "--quantities"]
+    assert postprocess([*chosen, "heavy_mas"]) == postprocess([*chosen, "age,age"]) == 2
+    assert postprocess([*chosen, "central_pressure,rock_mass"]) == 0
+    with (tmp_path / "catalogue.csv").open() as file:
+        small = next(csv.DictReader(file))
+    assert [name for name in small if name.endswith("_50")] == ["central_pressure_50", "rock_mass_50"]
+    printed = (tmp_path / "catalogue.tex").read_text()
+    assert r"(K) & $P_\mathrm{c}$ (GPa) & $M_\mathrm{rock}$ ($M_\oplus$) & ESS" in printed
+    gigapascals = re.search(r"Small b & \$800\$ & \$([\d.]+)", printed)[1]
+    assert float(gigapascals) == pytest.approx(float(small["central_pressure_50"]) / 1e9, rel=0.05)
+    assert r"$P_\mathrm{c}$ is the central pressure" in printed and "rests on the prior" in printed

@@ -2,7 +2,8 @@
 
 catalogue.csv has a row for every planet: its status, and the 16th, 50th and 84th percentiles of each
 quantity. Masses and the mean radius are in Earths, the age in Gyr, and the rest in SI units. The figures are
-the mass-radius diagram, and heavy mass against mass with the slope of the cool giants.
+the mass-radius diagram, and heavy mass against mass with the slope of the cool giants. --quantities
+chooses the columns of both tables.
 
 The folder may be unfinished, and the catalogue's own file is not needed.
 """
@@ -10,11 +11,12 @@ The folder may be unfinished, and the catalogue's own file is not needed.
 import argparse
 from pathlib import Path
 
-from postprocess.arguments import add_out, add_warnings
+from postprocess.arguments import add_out, add_quantities, add_warnings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="FOLDER", help="the --output of a --catalogue")
+    add_quantities(parser)
     add_out(parser)
     add_warnings(parser)
 
@@ -33,17 +35,20 @@ def run(args: argparse.Namespace) -> int:
     from postprocess.messages import say, warn
     from postprocess.output.destination import Destination
     from postprocess.output.files import write_file
+    from postprocess.reading.choosing import check_names
 
     planets = read_planets(args.folder)
+    check_names(args.quantities, (name for each in planets for name in each.intervals), str(args.folder))
     slope = cool_giants_slope(planets)
     counts, warnings = census(planets)
     print(f"{args.folder}: {counts}\n{slope_sentence(slope)}")
     for warning in warnings:
         warn(warning)
     destination = Destination.of(args, shared_assumptions(planets))
-    write_file(path := args.out / "catalogue.csv", full_table(planets).as_csv())
+    write_file(path := args.out / "catalogue.csv", full_table(planets, args.quantities).as_csv())
     say(f"table: {path}")
-    say(f"table: {destination.save_latex(printed_table(planets, slope).warned(warnings), 'catalogue')}")
+    printed = printed_table(planets, slope, args.quantities).warned(warnings)
+    say(f"table: {destination.save_latex(printed, 'catalogue')}")
     for plot in (mass_radius_plot(planets), heavy_mass_plot(planets, slope)):
         say(f"figure: {destination.save_plot(plot.warned(warnings), 'catalogue')}")
     return 0

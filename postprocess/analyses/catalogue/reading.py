@@ -88,6 +88,7 @@ def _with_statistics(planet: PlanetSummary, source: WeightedResult) -> PlanetSum
     pulls = tuple(_pulls(source, samples))
     planet = replace(planet, warnings=(*pulls, *planet.warnings), overruled=bool(pulls))
     planet = replace(planet, assumptions=tuple(assumptions_of([source])[source.title]))
+    planet = replace(planet, quantities=quantities, conditional=tuple(source.holders))
     return replace(planet, effective_samples=source.effective_sample_size, intervals=intervals, draws=draws)
 
 

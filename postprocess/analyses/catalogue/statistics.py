@@ -31,6 +31,8 @@ class PlanetSummary:
     runs: int | None = None
     effective_samples: float = math.nan
     intervals: dict[str, Floats] = field(default_factory=dict)  # by quantity, at PERCENTS; NaN if withheld
+    quantities: dict[str, Quantity] = field(default_factory=dict)  # what those are
+    conditional: tuple[str, ...] = ()  # those that only some of its runs have
     draws: Floats | None = None  # equally likely rows of mass and heavy mass, in Earths
     warnings: tuple[str, ...] = ()
     overruled: bool = False  # its median mass or radius is over MAX_PULL errors from the measured one

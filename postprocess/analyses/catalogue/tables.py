@@ -2,8 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 
+from esm_mpi.spec.quantity import Quantity
 from postprocess.analyses.catalogue.slope import (
     MASSES,
     MAX_TEMPERATURE,
@@ -13,11 +14,15 @@ from postprocess.analyses.catalogue.slope import (
     is_cool_giant,
     is_fitted,
 )
-from postprocess.analyses.catalogue.statistics import MAX_PULL, PERCENTS, PlanetSummary
+from postprocess.analyses.catalogue.statistics import MAX_PULL, PERCENTS, PlanetSummary, unit_size
+from postprocess.analyses.structures.tables import CORE_NAMES
 from postprocess.output.captions import Assumptions
+from postprocess.output.caveats import split_notes
+from postprocess.output.definitions import definitions
 from postprocess.output.rounding import median_with_interval
 from postprocess.output.tables import OutputColumn, OutputTable
 from postprocess.output.typeset import Typeset, joined, number
+from postprocess.output.units import display_unit, symbol
 
 LEADING = ("heavy_mass", "mass", "mean_radius")  # they have columns even before any planet has runs
 _PRINTED = {
@@ -27,12 +32,10 @@ _PRINTED = {
     "core_mass": r"$M_\mathrm{core}$ ($M_\oplus$)",
 }
 _SYMBOLS = joined(
-    *(Typeset("T_eq", r"$T_\mathrm{eq}$"), " is the equilibrium temperature, "),
-    *(Typeset("M", "$M$"), " the mass, ", Typeset("R", "$R$"), " the mean radius, "),
+    *(Typeset("M", "$M$"), " is the mass, ", Typeset("R", "$R$"), " the mean radius, "),
     *(Typeset("M_Z", "$M_Z$"), " the mass of water and rock, and "),
     *(Typeset("M_core", r"$M_\mathrm{core}$"), " that of the core of rock, which is 0 without one. "),
-    *(Typeset("M_earth and R_earth", r"$M_\oplus$ and $R_\oplus$"), " are the Earth's mass and radius. "),
-    "ESS is the effective sample size.",
+    *(Typeset("M_earth and R_earth", r"$M_\oplus$ and $R_\oplus$"), " are the Earth's mass and radius."),
 )
 
 
@@ -71,9 +74,9 @@ def slope_sentence(slope: Slope | None) -> str:
     )
 
 
-def full_table(planets: Sequence[PlanetSummary]) -> OutputTable:
+def full_table(planets: Sequence[PlanetSummary], chosen: Sequence[str] = ()) -> OutputTable:
     """It has no comment lines, so that every line below the titles is a planet."""
-    names = dict.fromkeys([*LEADING, *(name for planet in planets for name in planet.intervals)])
+    names = chosen or dict.fromkeys([*LEADING, *(name for planet in planets for name in planet.intervals)])
     columns: dict[str, list[object]] = {
         "name": [planet.name for planet in planets],
         "status": [planet.status for planet in planets],
@@ -96,34 +99,64 @@ def full_table(planets: Sequence[PlanetSummary]) -> OutputTable:
     return OutputTable.from_columns("catalogue", "The planets", columns)
 
 
-def printed_table(planets: Sequence[PlanetSummary], slope: Slope | None) -> OutputTable:
+def printed_table(
+    planets: Sequence[PlanetSummary], slope: Slope | None, chosen: Sequence[str] = ()
+) -> OutputTable:
     """The planets that are done."""
+    done = [planet for planet in planets if planet.state == "done"]
+    known = {name: each for planet in done for name, each in planet.quantities.items()}
+    quantities = [known[name] for name in chosen if name in known]
+    shown = {each.name: _column(each) for each in quantities} or {
+        name: (OutputColumn(name, latex=latex), 1.0) for name, latex in _PRINTED.items()
+    }
     columns = [
         OutputColumn("Planet"),
         OutputColumn("T_eq", ".0f", r"$T_\mathrm{eq}$ (K)"),
-        *(OutputColumn(name, latex=latex) for name, latex in _PRINTED.items()),
+        *(column for column, _ in shown.values()),
         OutputColumn("ESS", ",.0f"),
     ]
     rows = [
         [
             planet.name + " *" * planet.overruled,
             planet.temperature,
-            *(_cell(planet, name) for name in _PRINTED),
+            *(_cell(planet, name, factor) for name, (_, factor) in shown.items()),
             planet.effective_samples,
         ]
-        for planet in planets
-        if planet.state == "done"
+        for planet in done
     ]
     notes = [
         "Medians of the posterior, with the distances to its 16th and 84th percentiles.",
-        _SYMBOLS,
+        joined(Typeset("T_eq", r"$T_\mathrm{eq}$"), " is the equilibrium temperature."),
+        *(_meanings(quantities, done) if quantities else [_SYMBOLS]),
+        "ESS is the effective sample size. Priors may decide a number, such as a core's mass: each planet's "
+        "summary says which.",
         slope_sentence(slope),
     ]
     if any(planet.overruled for planet in planets):
         notes.append(
             f"* The model moves its mass or radius by over {MAX_PULL:g} errors from the measured one."
         )
-    return OutputTable("catalogue", "The planets of the catalogue", columns, rows, tuple(notes))
+    return OutputTable(
+        "catalogue", "The planets of the catalogue", columns, rows, tuple(notes), key_columns=1
+    )
+
+
+def _column(quantity: Quantity) -> tuple[OutputColumn, float]:
+    """With the factor from the unit of the CSV to its own."""
+    unit = display_unit(quantity)
+    heading = joined(symbol(quantity), *((" (", unit.text, ")") if unit.text else ()))
+    return OutputColumn(quantity.name, latex=heading.latex), unit_size(quantity) / unit.size
+
+
+def _meanings(quantities: Sequence[Quantity], planets: Sequence[PlanetSummary]) -> Iterator[str]:
+    names = [each.name for each in quantities]
+    yield from definitions(quantities, of_names=False)
+    if CORE_NAMES.intersection(names):
+        yield "Without a core its mass and radius are 0, and their percentiles count those zeros."
+    yield from split_notes(names)
+    for each in quantities:
+        if any(each.name in planet.conditional for planet in planets):
+            yield joined("The percentiles of ", symbol(each), " are those of the runs that have one.")
 
 
 def shared_assumptions(planets: Sequence[PlanetSummary]) -> Assumptions:
@@ -139,9 +172,9 @@ def shared_assumptions(planets: Sequence[PlanetSummary]) -> Assumptions:
     return {"the planets": [*shared, own]}
 
 
-def _cell(planet: PlanetSummary, name: str) -> str | None:
+def _cell(planet: PlanetSummary, name: str, factor: float) -> str | None:
     exact = {"mass": planet.mass, "mean_radius": planet.radius}.get(name, math.nan)
-    low, median, high = planet.interval(name).tolist() if name in planet.intervals else [exact] * 3
+    low, median, high = (factor * each for each in planet.intervals.get(name, [exact] * 3))
     if math.isnan(low + high) or low == high:
         return None if math.isnan(median) else number(f"{median:.4g}")
     return median_with_interval(low, median, high)

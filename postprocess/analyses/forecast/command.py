@@ -17,7 +17,7 @@ import argparse
 from pathlib import Path
 
 from esm_mpi.errors import InputError
-from postprocess.arguments import add_json, add_out, add_warnings
+from postprocess.arguments import add_json, add_out, add_quantities, add_warnings
 from postprocess.output.printing import print_json, print_tables
 
 RESAMPLED_MOCKS = 20
@@ -45,6 +45,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="N",
         help="sample N mock outcomes anew (%(const)s if N is left out), in place of reweighting the runs",
     )
+    add_quantities(parser)
     add_json(parser)
     add_out(parser)
     add_warnings(parser)
@@ -58,6 +59,7 @@ def run(args: argparse.Namespace) -> int:
     from postprocess.messages import say
     from postprocess.output.destination import Destination
     from postprocess.reading.assumptions import assumptions_of
+    from postprocess.reading.choosing import check_chosen
     from postprocess.reading.results import open_results
 
     with open_results([args.result]) as sources:
@@ -65,7 +67,9 @@ def run(args: argparse.Namespace) -> int:
             raise InputError(
                 f"{args.result}: a forecast is made from one result, and this folder has several"
             )
+        check_chosen(sources, args.quantities, (each.rpartition("=")[0].strip() for each in args.observe))
         curve = forecast(sources[0], args.observe, args.resample, args.moon)
+    curve = [each.showing(args.quantities) for each in curve]
     found = curve[0]
     if args.json:
         print_json([forecast_json(each) for each in curve])

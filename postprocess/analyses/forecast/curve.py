@@ -14,6 +14,7 @@ from postprocess.analyses.forecast.tables import (
     ERROR_NOTE,
     assumption_notes,
     forecast_title,
+    name_notes,
     sample_sizes,
     shown_radii,
 )
@@ -52,7 +53,7 @@ def curve_tables(curve: Sequence[Forecast]) -> list[OutputTable]:
             f"{forecast_title(*curve)}; shrinkage of the central {interval} % intervals",
             columns,
             [(*labels[row][:2], now[k, row] / labels[row][2], *cells[k, row].tolist()) for row in shown],
-            _notes(curve) if interval == INTERVALS[-1] else (),
+            (*name_notes(first), *_notes(curve)) if interval == INTERVALS[-1] else (),
             first.precision_warnings,
         ).warned(curve_warnings(curve))
         for k, interval in enumerate(INTERVALS)
@@ -116,7 +117,7 @@ def _most_narrowed(found: Forecast) -> list[int]:
     drawn = (
         k
         for k, name in enumerate(found.names)
-        if not (name in _NOT_DRAWN or is_coefficient(name) or mode_of(name))
+        if found.chosen or not (name in _NOT_DRAWN or is_coefficient(name) or mode_of(name))
     )
     return sorted((k for k in drawn if np.isfinite(lost[k])), key=lambda k: -lost[k])
 

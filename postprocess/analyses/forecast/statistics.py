@@ -7,6 +7,7 @@ or from `resampling`, which makes new ones. Averaging over outcomes is Bayesian 
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 
@@ -48,6 +49,7 @@ from postprocess.analyses.forecast.widths import (
 )
 from postprocess.output.caveats import MORE_RUNS, withheld_warnings
 from postprocess.output.mode_notes import in_degrees, which_tide
+from postprocess.reading.choosing import in_order
 from postprocess.reading.holders import ABSENT_AT_ZERO
 from postprocess.reading.quantities import varying_quantities
 from postprocess.reading.results import WeightedResult
@@ -94,6 +96,19 @@ class Forecast:
     moon: float | None  # the orbital period, in s, at whose tide k22 is measured; None for a static one
     left_out: tuple[str, ...] = ()  # the quantities that only some runs have
     withheld: tuple[str, ...] = ()  # a warning, if the present posterior is too rough for some intervals
+    chosen: tuple[str, ...] = ()  # by the user, for the tables and the figure
+
+    def showing(self, chosen: Sequence[str]) -> Self:
+        """With only the `chosen` quantities, in that order; or with all, and the leading ones first."""
+        if not (names := in_order(self.names, chosen)):
+            raise InputError(f"--quantities: the forecast has only {', '.join(in_order(self.names))}")
+        return replace(
+            self,
+            names=tuple(names),
+            quantities=self.quantities.part(list(map(self.names.index, names))),
+            left_out=tuple(in_order(self.left_out, chosen)),
+            chosen=tuple(chosen),
+        )
 
     @property
     def theory_error(self) -> Uncertain | None:

@@ -14,6 +14,7 @@ from postprocess.analyses.forecast.plan import Planned
 from postprocess.analyses.forecast.statistics import Forecast
 from postprocess.analyses.forecast.widths import INTERVALS, Widths
 from postprocess.output.caveats import split_notes
+from postprocess.output.definitions import definitions
 from postprocess.output.mode_notes import k22_meaning, theory_error_size
 from postprocess.output.tables import MONTE_CARLO, OutputColumn, OutputTable
 from postprocess.output.units import display_unit
@@ -51,6 +52,8 @@ def assumption_notes(found: Forecast) -> list[str]:
         notes.append(f"{found.love_number} is {k22_meaning(found.config, found.moon)}")
     if found.left_out:
         notes.append(f"Left out, since only some runs have them: {', '.join(found.left_out)}.")
+    if lacking := [name for name in found.chosen if name not in (*found.names, *found.left_out)]:
+        notes.append(f"Not among the forecast's quantities: {', '.join(lacking)}.")
     notes += split_notes(found.names)
     if found.resampled:
         notes.append("The present data and each mock were sampled anew, from the result's input.")
@@ -68,6 +71,10 @@ def sample_sizes(found: Forecast) -> str:
 
 def forecast_notes(found: Forecast) -> tuple[str, ...]:
     return (*assumption_notes(found), sample_sizes(found))
+
+
+def name_notes(found: Forecast) -> tuple[str, ...]:
+    return tuple(definitions(found.declared[name] for name in found.names))
 
 
 def forecast_title(*curve: Forecast) -> str:
@@ -113,7 +120,8 @@ def forecast_tables(found: Forecast) -> list[OutputTable]:
             f"{forecast_title(found)}; widths of the central intervals",
             [OutputColumn("quantity"), OutputColumn("unit"), *columns],
             [(name, unit.text, *row) for name, unit, row in zip(found.names, units, quantities, strict=True)],
-            warnings=found.precision_warnings,
+            name_notes(found),
+            found.precision_warnings,
         ),
         OutputTable(
             "forecast_density",

@@ -96,7 +96,7 @@ class Widths:
         from_mocks = np.maximum(scatter, 0) / len(after.mocks)
         return cls(now.widths, after.widths, np.sqrt(from_runs + from_mocks))
 
-    def part(self, columns: slice, hidden: Sequence[int] = ()) -> Self:
+    def part(self, columns: slice | list[int], hidden: Sequence[int] = ()) -> Self:
         """Some of the quantities, of which those at the places `hidden` become NaN."""
         parts = [each[..., columns].copy() for each in (self.now, self.by_mock, self.shrinkage_error)]
         for each in parts:
