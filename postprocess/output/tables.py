@@ -78,13 +78,14 @@ class OutputTable:
     def as_csv(self) -> str:
         """A header and the rows; then the notes and the warnings, if any, as lines that start with #."""
         text = io.StringIO()
-        writer = csv.writer(text, lineterminator="\n")
-        writer.writerow(escape.csv_cell(column.csv or column.heading) for column in self.columns)
-        for row in self.rows:
-            writer.writerow(
+        plain = csv.writer(text, lineterminator="\n")
+        quoted = csv.writer(text, lineterminator="\n", quoting=csv.QUOTE_ALL)  # or a # would start a comment
+        for row in ([column.csv or column.heading for column in self.columns], *self.rows):
+            cells = [
                 escape.csv_cell(cell) if isinstance(cell, str) else "" if _is_missing(cell) else str(cell)
                 for cell in row
-            )
+            ]
+            (quoted if "#" in "".join(cells) else plain).writerow(cells)
         text.writelines(escape.csv_comment(f"Note: {note}") + "\n" for note in self.notes)
         text.writelines(escape.csv_comment(f"Warning: {warning}") + "\n" for warning in self.warnings)
         return text.getvalue()

@@ -1,5 +1,6 @@
 """An ensemble as equal draws, in pandas, in ArviZ and in a notebook."""
 
+import io
 import sys
 from xml.etree import ElementTree
 
@@ -10,6 +11,7 @@ import postprocess
 from esm_mpi import InputError
 from postprocess.ensemble.resampling import chain_length
 from postprocess.messages import NoSuccessfulRun
+from postprocess.output.tables import OutputColumn, OutputTable
 from tests.ensemble.conftest import RUNS
 from tests.postprocess.conftest import command, keep_only, read_csv
 from tests.storage.writing import write_result
@@ -152,3 +154,13 @@ def test_without_a_successful_run_there_is_only_the_notebooks_account(campaign, 
     for call in (lambda: failed.resample(3), failed.to_dataframe, failed.to_arviz):
         with pytest.raises(NoSuccessfulRun):
             call()
+
+
+def test_pandas_skips_a_table_s_notes_and_keeps_a_name_with_a_hash():
+    import pandas
+
+    rows = [("#1", 1.5), ("ratio #2", None), ("plain", 3.5)]
+    table = OutputTable("t", "", [OutputColumn("name"), OutputColumn("run #")], rows, ('A "note", long.',))
+    frame = pandas.read_csv(io.StringIO(table.as_csv()), comment="#")
+    assert frame["name"].tolist() == ["#1", "ratio #2", "plain"]
+    assert frame["run #"].tolist() == pytest.approx([1.5, np.nan, 3.5], nan_ok=True)
