@@ -46,7 +46,7 @@ def plain(text: str) -> str:
 
 
 def latex(text: str) -> str:
-    return plain(text).translate(_LATEX)
+    return re.sub("-(?=-)", "-{}", plain(text).translate(_LATEX))  # two hyphens would become a dash
 
 
 def csv_cell(text: str) -> str:

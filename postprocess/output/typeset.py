@@ -11,7 +11,9 @@ _TOKEN = re.compile(r"\\[a-zA-Z]+ ?|\\.|.")
 _COMMANDS = {
     **{name: letter for letter, name in escape.SYMBOLS.items()},
     ",": "\N{NARROW NO-BREAK SPACE}",
+    "epsilon": "\N{GREEK LUNATE EPSILON SYMBOL}",
     "ln": "ln ",
+    "log": " log ",
 }
 
 

@@ -13,7 +13,7 @@ from postprocess.analyses.summary.statistics import summarise
 from postprocess.analyses.summary.tables import summary_tables
 from postprocess.output.rounding import median_alone, median_with_interval, with_error
 from postprocess.output.typeset import Typeset, as_html, as_latex, joined
-from postprocess.output.units import described, number_format
+from postprocess.output.units import described, number_format, symbol
 from postprocess.reading.results import open_results
 from postprocess.stats.weighted import describe
 from tests.analyses.made_up import uranus, write
@@ -66,9 +66,13 @@ def test_html_is_made_from_our_latex_and_users_text_stays_text():
     mixed = joined("<$x_1$> ", Typeset("ours", r"$\rho_\mathrm{c}^2$ (kg\,m$^{-3}$)"))
     assert mixed == "<$x_1$> ours"
     assert as_latex(mixed).startswith(r"\textless{}\$x\_1\$\textgreater{} $\rho")
+    assert as_latex("--runs a---b-c") == "-{}-runs a-{}-{}-b-c"
     assert as_html(mixed) == "&lt;$x_1$&gt; <i>ρ</i><sub>c</sub><sup>2</sup> (kg\u202fm<sup>−3</sup>)"
     for quantity in all_quantities().values():
         assert not re.search(r"[\\{}$_^]|mathrm", as_html(described(quantity))), quantity.name
+        commands = set(re.findall(r"\\([a-zA-Z]+)", quantity.symbol)) - {"log"}
+        shown = re.sub("<[^>]*>", "", as_html(symbol(quantity)))
+        assert not any(each in shown for each in commands), quantity.name
 
 
 @pytest.fixture(scope="module")

@@ -56,11 +56,11 @@ def zone_wedge(zones: Mapping[str, ZoneChances], structures: Mapping[str, Standi
         "over R in the runs that have it. These probabilities are shares of the posterior's weight, and "
         "depend on the structures' priors."
     )
+    if np.isfinite(error := max(zone.present.error for zone in zones.values())):
+        caption += f" Those in the key have Monte Carlo errors of up to {100 * error:.1f} percentage points."
     if config.traits.has_radiative_zone:
         meaning += f" {RADIATIVE}"
         caption += f" {RADIATIVE}"
-    if np.isfinite(error := max(zone.present.error for zone in zones.values())):
-        caption += f" Those in the key have Monte Carlo errors of up to {100 * error:.1f} percentage points."
     if any(each.is_own for each in config.interior_settings.structures):
         caption += (
             " In a user's own structure the zones are read off the profile, and the mantle is all that lies "
