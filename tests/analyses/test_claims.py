@@ -12,6 +12,8 @@ from postprocess.analyses.compare.figures import comparison_plot
 from postprocess.analyses.compare.statistics import compare
 from postprocess.analyses.compare.tables import comparison_tables
 from postprocess.analyses.corner.statistics import corner
+from postprocess.analyses.forecast.figures import forecast_plot
+from postprocess.analyses.forecast.statistics import forecast
 from postprocess.analyses.prior import contribution as prior
 from postprocess.analyses.prior import narrowing
 from postprocess.analyses.prior.statistics import PriorBands
@@ -46,9 +48,9 @@ def test_every_output_withholds_a_rough_percentile_and_says_so(capsys):
     assert command(capsys, "figures", path, "--only", "summary")[0] == 0
     latex = Path("figures/few_summary.tex").read_text()
     assert WITHHELD in latex and "n/a" in latex and "nan" not in latex
-    forecast = command_json(capsys, "forecast", path, "--observe", "k2=5%", "--json")
-    assert forecast["quantities"]["J2"]["68"]["now"] > 0 and forecast["withheld"].startswith(WITHHELD)
-    assert set(forecast["quantities"]["J2"]["95"].values()) == {None}
+    ahead = command_json(capsys, "forecast", path, "--observe", "k2=5%", "--json")
+    assert ahead["quantities"]["J2"]["68"]["now"] > 0 and ahead["withheld"].startswith(WITHHELD)
+    assert set(ahead["quantities"]["J2"]["95"].values()) == {None}
     ensemble = postprocess.load(path)
     for name in ("k2", "density", ensemble.read("J")):
         with pytest.warns(UserWarning, match=WITHHELD):
@@ -89,6 +91,14 @@ def test_a_key_names_only_what_is_drawn(monkeypatch, runs, widest):
     contours = plots["a_density_contours"]
     assert [bar.get_ylim()[1] for bar in contours.figure.axes[1:]] == [widest] * bool(widest)
     assert (f"the widest holds {widest} %" in contours.caption) == bool(widest)
+
+
+def test_a_line_without_its_band_does_not_look_certain():
+    few, more = write(Path("few.h5"), 100), write(Path("more.h5"), 300)
+    said = texts_of(comparison_plot(analyse(compare, few, more)))
+    assert {"few (too few samples for an interval)", "more"} <= set(said)
+    (found,) = analyse(lambda source: forecast(source, ["k2=5%"]), more)
+    assert [each for each in texts_of(forecast_plot(found)) if each.endswith(", now")] == ["68 %, now"]
 
 
 def test_a_difference_has_its_own_spread_and_chance(capsys):

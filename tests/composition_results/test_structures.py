@@ -15,6 +15,7 @@ from tests.composition_results.conftest import RUNS, config_with, rewritten
 from tests.conftest import ROOT
 from tests.postprocess.bodies import json_of, summary_of
 from tests.postprocess.conftest import command, read_csv
+from tests.postprocess.test_figures import plots_of, texts_of
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore:.*(effective sample|heavy tail|piled against|cut or reweighted)"
@@ -261,3 +262,12 @@ def test_a_result_from_before_the_structures_is_still_read(grid, tmp_path):
     assert (ensemble.percentiles("buoyancy_frequency", 50, rough=True) > 0).all()
     with pytest.raises(InputError, match="needs new runs, but its model of a composition"):
         ensemble.forecast("J6=1%", resample=4)
+
+
+def test_the_key_has_a_band_that_the_first_structure_lacks(uranus, tmp_path):
+    weights = np.sign(uranus.runs["weight"])
+    path = rewritten(uranus, tmp_path / "a.h5", weight=weights, structure=np.int8(np.arange(RUNS) >= 100))
+    (plot,) = plots_of(path, only=["structure_profiles"]).values()
+    titles = list(filter(None, (axes.get_title("left") for axes in plot.figure.axes)))
+    assert ["too few samples" in title for title in titles] == [True, False]
+    assert "68 % interval" in texts_of(plot)

@@ -37,7 +37,7 @@ def mass_radius_plot(planets: Sequence[PlanetSummary]) -> Plot:
     if known:
         shares = [np.median(each.draws[:, 1] / each.draws[:, 0]) for each in known if each.draws is not None]
         masses, radii = [each.mass for each in known], [each.radius for each in known]
-        dots = axes.scatter(masses, radii, c=shares, s=12, vmin=0, vmax=1, linewidths=0, zorder=3)
+        dots = axes.scatter(masses, radii, c=shares, s=12, vmin=0, vmax=1, linewidths=0, zorder=7)
         figure.colorbar(dots, ax=axes, label="Heavy share of the mass $M_Z / M$")
     if len(known) < len(usable):
         axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, borderaxespad=0)
@@ -56,8 +56,10 @@ def heavy_mass_plot(planets: Sequence[PlanetSummary], slope: Slope | None) -> Pl
     axes.set_xlim(_span(list(map(_median_mass, known)), 2.0))
     low, high = _span([end for planet in known for end in planet.interval("heavy_mass") if end > 0], 1.5)
     axes.set_ylim(low, 2 * high)  # with room for the legend
-    _points(axes, [each for each in known if not is_fitted(each)], color=GREY, label="Other planets")
-    _points(axes, fitted := list(filter(is_fitted, known)), color=style.BLUE, label="Cool giants", zorder=3)
+    _points(
+        axes, [each for each in known if not is_fitted(each)], color=GREY, label="Other planets", zorder=6.5
+    )
+    _points(axes, fitted := list(filter(is_fitted, known)), color=style.BLUE, label="Cool giants", zorder=7)
     if slope:
         masses = np.geomspace(min(each.mass for each in fitted), max(each.mass for each in fitted))
         line, error = slope.line(masses)

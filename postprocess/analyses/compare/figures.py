@@ -15,7 +15,7 @@ from esm_mpi.arrays import Floats
 from postprocess.analyses.compare.differences import difference_interval
 from postprocess.analyses.compare.statistics import Comparison, Side
 from postprocess.output import style
-from postprocess.output.caveats import withheld_warnings
+from postprocess.output.caveats import NO_INTERVAL, withheld_warnings
 from postprocess.output.tables import OutputTable
 from postprocess.stats.weighted import PERCENTS
 
@@ -86,7 +86,8 @@ def looks_of(count: int) -> list[dict[str, Any]]:
 
 def result_key(sides: Sequence[Side]) -> list[tuple[Artist, str]]:
     return [
-        (Line2D([], [], **look), side.label) for side, look in zip(sides, looks_of(len(sides)), strict=True)
+        (Line2D([], [], **look), side.label + f" ({NO_INTERVAL})" * (16 in side.withheld))
+        for side, look in zip(sides, looks_of(len(sides)), strict=True)
     ]
 
 

@@ -44,7 +44,7 @@ def forecast_plot(found: Forecast) -> style.Plot:
         }
     width.set_title(title_lines(found), loc="left")
     width.set(ylabel="Density interval (kg m$^{-3}$)", ylim=(0, None))
-    width.legend(loc="upper right")
+    width.legend(handles=style.visible(width.lines), loc="upper right")
     shrinkage.axhline(0, color="0.6", linewidth=0.6, zorder=0)
     bottom, top = shrinkage.get_ylim()
     shrinkage.set(ylabel="Shrinkage (%)", ylim=(bottom, top + 0.15 * (top - bottom)))

@@ -106,7 +106,7 @@ class Forecast:
             self,
             names=tuple(names),
             quantities=self.quantities.part(list(map(self.names.index, names))),
-            left_out=tuple(in_order(self.left_out, chosen)),
+            left_out=tuple(name for name in self.left_out if name in chosen or not chosen),
             chosen=tuple(chosen),
         )
 

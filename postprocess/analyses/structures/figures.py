@@ -6,7 +6,7 @@ from esm_mpi.arrays import Floats
 from esm_mpi.sampling.structures import Standing
 from postprocess.analyses.profiles.intervals import draw_intervals
 from postprocess.output import style
-from postprocess.output.caveats import withheld_warnings
+from postprocess.output.caveats import NO_INTERVAL, withheld_warnings
 from postprocess.output.rounding import with_error
 from postprocess.output.tables import OutputColumn, OutputTable
 from postprocess.stats.bands import Bands
@@ -42,6 +42,8 @@ def structure_figure(
         chance, size = standing.chance, standing.effective_sample_size
         probability = str(with_error(chance.probability, chance.error)).replace("+-", "\N{PLUS-MINUS SIGN}")
         text = f"{structure}: probability {probability}, from {size:,.0f} effective samples"
+        if 16 in withheld[-1]:
+            text += f" ({NO_INTERVAL})"
         panels[0].set_title(style.wrapped(text, style.PAGE), loc="left")
     for axes, profile in zip(grid[-1], PROFILES, strict=True):
         style.radius_axis(axes)

@@ -56,7 +56,7 @@ def zone_wedge(zones: Mapping[str, ZoneChances], structures: Mapping[str, Standi
         "over R in the runs that have it. These probabilities are shares of the posterior's weight, and "
         "depend on the structures' priors."
     )
-    if np.isfinite(error := max(zone.present.error for zone in zones.values())):
+    if (error := max(zone.present.error for zone in zones.values())) >= 5e-4:
         caption += f" Those in the key have Monte Carlo errors of up to {100 * error:.1f} percentage points."
     if config.traits.has_radiative_zone:
         meaning += f" {RADIATIVE}"
