@@ -9,6 +9,7 @@ import pytest
 from esm_mpi.inputs.load import load_config
 from esm_mpi.physics.planet import level_radii
 from postprocess.analyses.compare.evidence import why_evidences_differ_in_kind
+from postprocess.analyses.compare.inputs import readable
 from postprocess.analyses.compare.statistics import compare
 from tests.analyses.made_up import analyse, uranus, write
 from tests.postprocess.bodies import GANYMEDE
@@ -108,3 +109,23 @@ def test_a_wind_correction_is_another_model_of_the_same_data():
 def test_there_is_no_ratio_between_unlike_evidences(override, reason):
     assert reason in why_evidences_differ_in_kind(uranus(), uranus(override))
     assert reason in why_evidences_differ_in_kind(uranus(override), uranus())
+
+
+@pytest.mark.parametrize(
+    ("key", "row", "shown"),
+    [
+        ("gravity.reference_radius", [25559e3, None], ["25559 km", "not given"]),
+        ("planet.equatorial_radius.sigma", [4e3, 15e3], ["4 km", "15 km"]),
+        ("planet.rotation_period", [62092.0, 57600.0], ["17.24778 h", "16 h"]),
+        ("planet.rotation_period", [57600.0, 57600.0036], ["16 h", "16.000001 h"]),
+        ("composition.surface_temperature", [76.0, 72.0], ["76 K", "72 K"]),
+        ("gravity.J2.sigma", [4.12e-7, 1e-12], ["0.412e-6", "1e-12"]),
+        ("gravity.J4.wind.value", [-7.6e-8, 0.0], ["-0.076e-6", "0"]),
+        ("gravity.non_hydrostatic_stress", [1e4, 2e4], ["10 kPa", "20 kPa"]),
+        ("gravity.correlation.J2-J4", [0.9861, 0.5], ["0.9861", "0.5"]),
+        ("winds.depth.log", [True, False], ["True", "False"]),
+        ("sampling.seed", [123456789, 1], ["123456789", "1"]),
+    ],
+)
+def test_inputs_are_shown_with_their_units_and_never_look_alike(key, row, shown):
+    assert readable(key, row, [uranus()] * 2) == shown

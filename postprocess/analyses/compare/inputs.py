@@ -11,7 +11,7 @@ from esm_mpi.model.problem.names import all_parameters, all_quantities
 from esm_mpi.physics.mode_names import mode_of
 from esm_mpi.spec.quantity import Quantity
 from postprocess.output import escape
-from postprocess.output.units import SHOWN_IN, Unit, axis_label, display_unit, unit_for
+from postprocess.output.units import MILLIONTHS, SHOWN_IN, Unit, axis_label, display_unit, unit_for
 from postprocess.reading.quantities import as_shown
 
 # These do not change what is sampled, so they are the swept key only if nothing else differs.
@@ -22,6 +22,7 @@ _SPEED, _OBSERVED_MODE = "pattern_speed_", "modes.observed."
 # The units in which to show keys that are neither a parameter nor an observation.
 _UNITS = {
     "gravity.reference_radius": unit_for("m"),
+    "gravity.non_hydrostatic_stress": Unit(1e3, "kPa", "kPa"),
     "profile.max_density": unit_for("kg/m3"),
     "profile.min_increment": unit_for("kg/m3"),
     "atmosphere.down_to": SHOWN_IN["bar"],
@@ -96,13 +97,24 @@ def brief(value: object) -> str:
     return text if len(text) <= 30 else f"{text[:27]}..."
 
 
-def readable(key: str, value: object, config: Config) -> str:
-    """A value in SI, unless its quantity has a unit of its own, which it then names."""
-    unit = _meaning(key, config)[2]
-    named = key.startswith(("modes.", "observations.k22.orbital_period"))
-    if isinstance(value, float) and (named or unit.text in dict(config.traits.shown_in).values()):
-        return f"{value / unit.size:.10g} {unit.text}"
-    return brief(value)
+def readable(key: str, row: Sequence[object], configs: Sequence[Config]) -> list[str]:
+    """Each input's value in the unit of the tables, to seven digits or as many as tell them apart."""
+    units = [_meaning(key, config)[2] for config in configs]
+    numbers = {value for value in row if isinstance(value, float)}
+    for digits in range(7, 18):
+        cells = [_with_unit(value, unit, digits) for value, unit in zip(row, units, strict=True)]
+        if len({_with_unit(value, units[0], digits) for value in numbers}) == len(numbers):
+            break
+    return cells
+
+
+def _with_unit(value: object, unit: Unit, digits: int) -> str:
+    if not isinstance(value, float):
+        return brief(value)
+    number = f"{value / unit.size:.{digits}g}"
+    if unit is MILLIONTHS:
+        return f"{number}e-6" if value and "e" not in number else f"{value:.{digits}g}"
+    return f"{number} {unit.text}".rstrip()
 
 
 def _follows_another(key: str, row: list[object], configs: Sequence[Config]) -> bool:
@@ -134,7 +146,8 @@ def _meaning(key: str, config: Config) -> tuple[str, str, Unit]:
         if which := _PARTS[part]:
             words, label = f"{name} ({which})", f"{label}: {which}"
         return words, label, display_unit(quantity)
-    unit = _UNITS.get(key, unit_for("1"))
+    moment = _quantity_at(whole.removesuffix(".wind"))  # if the key is the winds' part of one
+    unit = display_unit(moment) if moment else _UNITS.get(key, unit_for("1"))
     return key, escape.plot_label(key) + (f" ({unit.tex})" if unit.tex else ""), unit
 
 

@@ -2,7 +2,6 @@
 
 import math
 from dataclasses import asdict, replace
-from functools import partial
 from typing import Any
 
 from postprocess.analyses.compare.differences import Difference, Estimate
@@ -80,7 +79,7 @@ def _side_json(side: Side) -> dict[str, Any]:
 def _input_table(comparison: Comparison) -> OutputTable:
     columns = [OutputColumn("key"), *(OutputColumn(side.label) for side in comparison.sides)]
     configs = [side.config for side in comparison.sides]
-    rows = [(key, *map(partial(readable, key), values, configs)) for key, values in comparison.inputs.items()]
+    rows = [(key, *readable(key, values, configs)) for key, values in comparison.inputs.items()]
     if any(side.label != side.name for side in comparison.sides):
         rows.append(("(result)", *(side.name for side in comparison.sides)))
     return OutputTable(
