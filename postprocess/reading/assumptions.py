@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.names import all_parameters, all_quantities
 from esm_mpi.physics.figure.precision import tide_notes
+from esm_mpi.physics.materials.layout import BUMP_PRESSURES, HEIGHTS
 from esm_mpi.physics.mode_names import K22, mode_of
 from esm_mpi.physics.quantities import is_coefficient
 from esm_mpi.sampling.fit import exact_keys
@@ -13,7 +14,7 @@ from esm_mpi.spec.quantity import Quantity, own_quantity
 from esm_mpi.spec.uncertain import Uncertain
 from postprocess.output.captions import Assumptions
 from postprocess.output.mode_notes import k22_meaning, theory_error_size
-from postprocess.output.units import MILLIONTHS, display_unit
+from postprocess.output.units import CORRECTIONS, MILLIONTHS, display_unit
 from postprocess.reading.quantities import as_shown, may_rain, quantities_of
 from postprocess.reading.results import WeightedResult
 
@@ -73,15 +74,31 @@ def _given_numbers(config: Config) -> Iterator[str]:
         yield f"Taken as exact: {'; '.join(listed)}."
     drawn = [each for each in drawn_numbers(config) if each.name != "rain_pressure" or may_rain(config)]
     for opening, ranges in (("Given with 1 σ errors", False), ("Priors", True)):
+        chosen = [each for each in drawn if bool(each.prior.bounds) == ranges]
+        corrections = {
+            each.name: each.prior for each in chosen if each.name in CORRECTIONS and not each.is_own
+        }
         listed = [
             f"{each.key} {_stated(each.prior, own_quantity(each.name))}"
             if each.is_own
             else _given(config, each.name, each.prior)
-            for each in drawn
-            if bool(each.prior.bounds) == ranges
+            for each in chosen
+            if each.is_own or each.name not in corrections
         ]
+        listed += [_corrections(corrections)] if corrections else []
         if listed:
             yield f"{opening}: {'; '.join(listed)}."
+
+
+def _corrections(priors: Mapping[str, Uncertain]) -> str:
+    """All in one phrase, since those of a material share their prior."""
+    *lower, highest = (f"{pressure / 1e9:.0f}" for pressure in BUMP_PRESSURES)
+    sizes = ", ".join(
+        f"{_stated(priors[name], all_parameters()[name].quantity)} for {material}"
+        for material, (name, *_) in HEIGHTS.items()
+        if name in priors
+    )
+    return f"corrections to the tables' volumes at {', '.join(lower)} and {highest} GPa, each {sizes}"
 
 
 def _given(config: Config, name: str, number: Uncertain) -> str:

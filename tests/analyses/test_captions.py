@@ -7,8 +7,10 @@ import pytest
 from matplotlib.image import imread
 from matplotlib.lines import Line2D
 
+from esm_mpi.inputs.load import load_config
 from postprocess.output import style
-from tests.analyses.made_up import command, uranus, write
+from postprocess.reading.assumptions import _given_numbers
+from tests.analyses.made_up import INPUTS, command, uranus, write
 from tests.postprocess.test_text import AWKWARD, Page
 
 COARSE = "profile.levels is only 16"
@@ -96,3 +98,17 @@ def test_a_label_stays_text_and_a_caption_needs_a_folder(capsys):
     assert f"Assumed for Uranus ({AWKWARD}):" in Path("figures/a_vs_b_compare.caption.txt").read_text("utf-8")
     status, _, err = command(capsys, "discontinuities", paths[0], "--warnings", "caption")
     assert (status, "add --out" in err) == (2, True)
+
+
+@pytest.mark.parametrize(
+    ("water", "sizes"),
+    [
+        (0.03, "0 ± 0.02 for hydrogen, 0 ± 0.03 for water, 0 ± 0.06 for rock"),
+        (0, "0 ± 0.02 for hydrogen, 0 ± 0.06 for rock"),
+    ],
+)
+def test_the_corrections_to_the_tables_are_grouped(water, sizes):
+    config = load_config(INPUTS / "uranus_composition.yaml", [f"composition.table_errors.water={water}"])
+    (given,) = (each for each in _given_numbers(config) if each.startswith("Given with"))
+    assert given.endswith(f"; corrections to the tables' volumes at 10, 100 and 1000 GPa, each {sizes}.")
+    assert given.count("correction") == 1
