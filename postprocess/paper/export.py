@@ -41,6 +41,8 @@ def run(args: argparse.Namespace) -> int:
     if not 0 <= args.profiles <= MAX_PROFILES:
         raise InputError(f"--profiles must be from 0 to {MAX_PROFILES:,}, not {args.profiles:,}")
     with_tables = args.format == "csv"
+    if not with_tables and not args.profiles:
+        raise InputError("--format gyre writes only profiles, so --profiles must be at least 1, not 0")
     if not with_tables and (args.corner or args.models or args.quantities):
         option = "--corner" if args.corner else "--overlay" if args.models else "--quantities"
         raise InputError(f"{option} is for the tables, which --format gyre does not write; export them apart")

@@ -107,3 +107,11 @@ def test_every_file_from_a_partial_campaign_says_so(neptune, tmp_path, monkeypat
 def test_an_absurd_number_of_profiles_is_refused(neptune, count):
     done = command("export", neptune.path, "--profiles", count)
     assert (done.status, "--profiles must be from 0 to" in done.err) == (2, True)
+
+
+def test_no_profiles_for_gyre_is_refused(tmp_path):
+    done = command(
+        "export", tmp_path / "a.h5", "--format", "gyre", "--profiles", 0, "--out", tmp_path / "out"
+    )
+    assert (done.status, "--profiles must be at least 1" in done.err) == (2, True)
+    assert not (tmp_path / "out").exists()
