@@ -116,7 +116,20 @@ def test_compare_gives_a_ratio_or_its_reason(capsys):
     status, out, _ = command(capsys, "compare", first, likelier, single)
     assert (status, figures()) == (0, ["a_vs_b_compare.pdf"])
     assert ["b", "2.5", "0", "+0.916", "0.000"] in [line.split() for line in out.splitlines()]
-    assert all(part in out for part in ["profile.prior", "No ratio for c and a: only", f"c: {LOW}"])
+    assert all(
+        part in out for part in ["profile.prior", "No ratio of evidences for c and a: only", f"c: {LOW}"]
+    )
+
+
+def test_compare_prints_each_warning_once_and_no_empty_table_of_evidences(capsys):
+    paths = write(Path("a.h5"), 60), write(Path("b.h5"), 60, uranus("gravity.J4.value=-33e-6"))
+    status, out, _ = command(capsys, "compare", *paths, "--quantities", "k2", "--labels", "a,b")
+    warnings = [line for line in out.splitlines() if line.startswith("Warning: ")]
+    assert status == 0 and len(warnings) == len(set(warnings))
+    for text in (out, Path("figures/a_vs_b_compare.tex").read_text()):
+        assert "profile.levels is only 16" in text and "are withheld" in text
+    assert "Evidence over" not in out
+    assert "\nNo ratio of evidences for b and a: the data are not the same" in out
 
 
 def test_compare_needs_two_results(capsys, stepped):

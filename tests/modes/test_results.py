@@ -11,7 +11,7 @@ from esm_mpi.model.problem.oscillations import Oscillations
 from esm_mpi.spec.status import Status
 from postprocess.analyses.compare.evidence import why_evidences_differ_in_kind
 from postprocess.analyses.compare.statistics import compare
-from postprocess.analyses.compare.tables import comparison_json, comparison_tables
+from postprocess.analyses.compare.tables import comparison_json, comparison_text
 from postprocess.analyses.histograms import contribution as histograms
 from postprocess.analyses.prior import scalars
 from postprocess.analyses.prior.inputs import without_oscillations
@@ -115,7 +115,7 @@ def test_other_waves_or_another_moon_are_other_data(tmp_path):
         result(tmp_path / f"{x}.h5", *observing(x), tide(moon)) for x, moon in ((2250, "30 h"), (2260, None))
     ]
     with open_results(paths) as sources:
-        out = " ".join(" ".join(each.as_text() for each in comparison_tables(compare(sources))).split())
+        out = " ".join(comparison_text(compare(sources)).split())
     assert "modes.observed.l2_m2.value 2250 deg/d 2260 deg/d" in out and "the data are not the same" in out
     assert "orbital_period 30 h not given" in out and "k22 is at each result's own tide" in out
     assert "different moons" in why_evidences_differ_in_kind(uranus(tide("30 h")), uranus(tide("40 h")))

@@ -2,7 +2,7 @@
 
 Differences and ratios are taken against the first result. A difference has its own spread, and the chance
 that it is positive, with that chance's Monte Carlo error. A ratio of evidences is given for results of the
-method newton that explain the same data; otherwise the table says why there is none.
+method newton that explain the same data; otherwise a line says why there is none.
 
 One figure has the densities. With a composition, another has the pressure, the heavy fraction, the
 temperature, the buoyancy frequency and the probability of convection too.
@@ -26,7 +26,7 @@ from postprocess.arguments import (
     add_warnings,
     comma_separated,
 )
-from postprocess.output.printing import print_json, print_tables
+from postprocess.output.printing import print_json
 
 if TYPE_CHECKING:
     from postprocess.reading.results import WeightedResult
@@ -52,7 +52,7 @@ def run(args: argparse.Namespace) -> int:
     from postprocess.analyses.compare.profile_figure import left_out_lines, profile_plot
     from postprocess.analyses.compare.statistics import compare
     from postprocess.analyses.compare.sweep_figure import sweep_plot
-    from postprocess.analyses.compare.tables import comparison_json, comparison_tables
+    from postprocess.analyses.compare.tables import comparison_json, comparison_text
     from postprocess.messages import say
     from postprocess.output import escape
     from postprocess.output.destination import Destination
@@ -68,7 +68,7 @@ def run(args: argparse.Namespace) -> int:
     if args.json:
         print_json([comparison_json(comparison)])
     else:
-        print_tables(comparison_tables(comparison))
+        print(comparison_text(comparison), end="")
     prefix = "_vs_".join(source.prefix for source in sources[:2])
     if folder:
         prefix = escape.file_name(folder.resolve().name)

@@ -9,6 +9,7 @@ from postprocess.analyses.compare.inputs import readable
 from postprocess.analyses.compare.notes import caveats, chance_cell, chance_notes, error_cell
 from postprocess.analyses.compare.statistics import Comparison, Side
 from postprocess.analyses.summary.verdicts import COLUMNS, verdict_cells
+from postprocess.output import escape
 from postprocess.output.caveats import withheld_warnings
 from postprocess.output.definitions import definitions
 from postprocess.output.tables import MONTE_CARLO, MONTE_CARLO_NOTE, OutputColumn, OutputTable, Rounded
@@ -21,10 +22,20 @@ DECIDED = (
 )
 
 
+def comparison_text(comparison: Comparison) -> str:
+    """The tables; then why there is none of evidences, if so, and the warnings that bear on them all."""
+    tables = comparison_tables(comparison)
+    lines = [] if _has_ratios(comparison) else _why_no_ratios(comparison)
+    said = {warning for table in tables for warning in table.warnings}
+    lines += [f"Warning: {warning}" for warning in dict.fromkeys(comparison.warnings) if warning not in said]
+    ending = "".join(f"{escape.plain(line)}\n" for line in lines)
+    return "\n".join(filter(None, [*(table.as_text() for table in tables), ending]))
+
+
 def comparison_tables(comparison: Comparison) -> list[OutputTable]:
+    """These lack the results' own warnings, which `comparison_text` gives once."""
     makers = _input_table, _quantity_table, _difference_table, _chance_table, _evidence_table
-    tables = [make(comparison) for make in makers]
-    return [table.warned(comparison.warnings) for table in tables if table.rows]
+    return [table for make in makers if (table := make(comparison)).rows]
 
 
 def comparison_json(comparison: Comparison) -> dict[str, Any]:
@@ -170,20 +181,34 @@ def _chance_table(comparison: Comparison) -> OutputTable:
     )
 
 
+def _has_ratios(comparison: Comparison) -> bool:
+    return any(side.log_evidence_ratio for side in comparison.sides[1:])
+
+
+def _why_no_ratios(comparison: Comparison) -> list[str]:
+    first, *others = comparison.sides
+    return [
+        f"No ratio of evidences for {side.label} and {first.label}: {side.why_no_ratio}."
+        for side in others
+        if not side.log_evidence_ratio
+    ]
+
+
 def _evidence_table(comparison: Comparison) -> OutputTable:
+    """It has no rows unless some result has a ratio."""
     first, *others = comparison.sides
     rows: list[tuple[Any, ...]] = []
-    notes = []
     for side in others:
         if log := side.log_evidence_ratio:
             ratio = math.exp(log.value) if abs(log.value) < 700 else math.nan
             rows.append((side.label, ratio, ratio * log.error, log.value, log.error))
-        else:
+        elif _has_ratios(comparison):
             rows.append((side.label, None, None, None, None))
-            notes.append(f"No ratio for {side.label} and {first.label}: {side.why_no_ratio}.")
-    if len(notes) < len(others):
-        notes.insert(0, f"A ratio above 1 means that the data are more probable than under {first.label}.")
-        notes.insert(1, "MC error is the Monte Carlo error of the number before it.")
+    notes = (
+        f"A ratio above 1 means that the data are more probable than under {first.label}.",
+        "MC error is the Monte Carlo error of the number before it.",
+        *_why_no_ratios(comparison),
+    )
     columns = [
         OutputColumn("result"),
         OutputColumn("ratio", ".4g"),
@@ -191,6 +216,4 @@ def _evidence_table(comparison: Comparison) -> OutputTable:
         OutputColumn("ln ratio", "+.3f"),
         replace(MONTE_CARLO, format=".3f"),
     ]
-    return OutputTable(
-        "compare_evidence", f"Evidence over that of {first.label}", columns, rows, tuple(notes)
-    )
+    return OutputTable("compare_evidence", f"Evidence over that of {first.label}", columns, rows, notes)
