@@ -14,7 +14,7 @@ from esm_mpi.spec.quantity import Quantity, own_quantity
 from esm_mpi.spec.uncertain import Uncertain
 from postprocess.output.captions import Assumptions
 from postprocess.output.mode_notes import k22_meaning, theory_error_size
-from postprocess.output.units import CORRECTIONS, MILLIONTHS, display_unit
+from postprocess.output.units import CORRECTIONS, MILLIONTHS, display_unit, short_words
 from postprocess.reading.quantities import as_shown, may_rain, quantities_of
 from postprocess.reading.results import WeightedResult
 
@@ -103,6 +103,8 @@ def _corrections(priors: Mapping[str, Uncertain]) -> str:
 
 def _given(config: Config, name: str, number: Uncertain) -> str:
     quantity = as_shown(config, all_parameters()[name].quantity)
+    if name in CORRECTIONS:  # it stands for those at all pressures, which share its key
+        return f"{short_words(quantity).lower()} = {_stated(number, quantity)}"
     return f"{quantity.long_name} {'' if number.bounds else '= '}{_stated(number, quantity)}"
 
 

@@ -112,3 +112,8 @@ def test_the_corrections_to_the_tables_are_grouped(water, sizes):
     (given,) = (each for each in _given_numbers(config) if each.startswith("Given with"))
     assert given.endswith(f"; corrections to the tables' volumes at 10, 100 and 1000 GPa, each {sizes}.")
     assert given.count("correction") == 1
+
+
+def test_a_table_without_error_is_exact_at_every_pressure():
+    config = load_config(INPUTS / "uranus_composition.yaml", ["composition.table_errors.water=0"])
+    assert next(_given_numbers(config)).endswith("; correction to water's volume = 0.")
