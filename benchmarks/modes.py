@@ -17,11 +17,10 @@ import postprocess
 from benchmarks import peers
 from benchmarks.composition import sample
 from benchmarks.harness import Cost, run_benchmarks, verdict
-from esm_mpi.methods.newton.charted.stand_ins import DOUBT, StandIns
+from esm_mpi.methods.newton.charted.rough_modes import CLOSE
 from esm_mpi.model.parameters.modes import WITH_WINDS
-from esm_mpi.physics.mode_names import Mode
 from esm_mpi.physics.modes.rings import speeds_within_rings
-from esm_mpi.physics.modes.spectra import ROUGH, Resolution, Search, Spectra
+from esm_mpi.physics.modes.spectra import Resolution, Search, Spectra
 from esm_mpi.sampling.pilot import run_pilot
 from esm_mpi.sampling.sampler import Sampler
 from esm_mpi.sampling.weights import effective_sample_size
@@ -32,7 +31,7 @@ from tests.modes.planets import RECOVERED, made_up_saturn
 from tests.sampling.common import percentile, shipped
 
 MODES, LEAST_SAMPLES = 2000, 5  # each in the time of one run of OptToF
-CAMPAIGN, RUNS, APART = 40_000, 128, 40 * DEGREE_A_DAY
+CAMPAIGN, RUNS, APART = 20_000, 128, 40 * DEGREE_A_DAY
 FINEST = Resolution(768, True, Search(6, 30), Search(9, 70))
 WAVES = [(2, 1769.2 * DEGREE_A_DAY), (2, 2169.3 * DEGREE_A_DAY)]  # Saturn's outermost and innermost
 
@@ -113,20 +112,14 @@ def grid(folder: Path, args: argparse.Namespace) -> bool:
 
 
 def _matching(usual: Spectra, fine: Spectra) -> None:
-    """How often a planet's three strongest waves change with the grid, or its stand-ins miss them."""
-    config = shipped("saturn_waves")
-    stand_ins, span = StandIns(config, ()), config.oscillations.span(2)
+    """How often a planet's three strongest waves change with the grid."""
+    span = shipped("saturn_waves").oscillations.span(2)
     ours, true = (each.pattern_speed(each.strongest(2, 3, *span).frequency, 2) for each in (usual, fine))
-    rows = np.flatnonzero(np.isfinite(ours).all(axis=1))
-    rough = [Spectra(usual.profiles.of(row), usual.clouds, ROUGH) for row in rows[:, None]]
-    steered = np.vstack(
-        [stand_ins.nearest(each, Mode(2), ours[row]) for each, row in zip(rough, rows, strict=True)]
-    )
+    rows = np.isfinite(ours).all(axis=1)
+    differs = ~(np.abs(true / ours - 1).max(axis=1) < CLOSE)[rows]
     apart = np.diff(ours[rows]).min(axis=1) > APART
-    for name, other in ("a finer grid matches", true[rows]), ("the stand-ins are", steered):
-        differs = ~(np.abs(other / ours[rows] - 1).max(axis=1) < 3 * DOUBT)
-        print(f"  {name} other modes in {differs.sum()} of {rows.size} planets,", end=" ")
-        print(f"and in {differs[apart].sum()} of the {apart.sum()} whose waves lie apart")
+    print(f"  a finer grid matches other modes in {differs.sum()} of {differs.size} planets,", end=" ")
+    print(f"and in {differs[apart].sum()} of the {apart.sum()} whose waves lie apart")
 
 
 def jupiter(folder: Path, args: argparse.Namespace) -> bool:

@@ -153,7 +153,7 @@ FACTORS = ("prior", "structure", "charts", "radius", "likelihood")
 @pytest.mark.parametrize("factor", FACTORS)
 def test_no_factor_of_the_weight_can_be_dropped(factor):
     runs, columns, factors = sampled("all")
-    assert set(factors) == {*FACTORS, "count", "stand-ins"}  # those have tests of their own
+    assert set(factors) == {*FACTORS, "count", "stand-ins", "choice"}  # those have tests of their own
     weights = without(factor, runs, factors)
     of_layers = len(STRUCTURES) * weights * (runs["structure"] == 2)
     scores = (

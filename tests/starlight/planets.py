@@ -51,7 +51,9 @@ class Planets:
         records, memory = records_in({}, problem.config, 1), np.zeros((1, memory_size(problem.model, True)))
         drafts = Drafts(problem.conditions(values), slices, memory, True)
         indices, places = np.zeros(0, np.int64), np.zeros(1, np.int64)
-        solve_drafts(problem.model, drafts, indices, found, records, places, np.zeros((1, 3, 0)))
+        solve_drafts(
+            problem.model, drafts, indices, found, records, places, np.zeros((1, 0)), np.zeros((1, 3, 0))
+        )
         block = problem.chunk(None, problem.central_parameters(1), records).values
         block.update(core_radius=np.array([core_radius]), mean_radius=np.array([radius]))
         own = dict(zip(("age", "internal_temperature"), records.own_values[0], strict=False))

@@ -76,6 +76,9 @@ def keep_draft(model: Model, drafts: Drafts, row: int) -> float:
 
 
 @generic
-def sketch(model: Model, rows: Floats) -> int:
-    """Write the latest `solve_coarse`, for its modes, if `rows` has room; return the nodes that takes."""
+def sketch(model: Model, values: Floats, rows: Floats) -> int:
+    """Write the latest `solve_coarse` for its modes, as far as there is room; return the nodes that takes.
+
+    `values` gets the quantities without the winds' part, and `rows` the profile.
+    """
     raise NotImplementedError

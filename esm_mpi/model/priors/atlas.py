@@ -47,11 +47,31 @@ class Chart:
 
 
 @dataclass(frozen=True)
+class StandIn:
+    """What a run solves for in place of an f-mode: a sum of a coarse solve's clues, and any rough mode."""
+
+    name: str
+    rough: bool
+    coefficients: tuple[float, ...]
+    doubt: float  # its usual error, in rad/s
+
+
+@dataclass(frozen=True)
+class Screen:
+    """How a run that steers waves chooses among several solutions."""
+
+    width: int  # which of `screening.WIDTHS` is added to the waves' errors
+    candidates: int
+
+
+@dataclass(frozen=True)
 class Cover:
     """The charts of one structure."""
 
     share: float  # of all runs, up to a factor
     charts: tuple[Chart, ...]
+    stand_ins: tuple[StandIn, ...] = ()  # of the steered f-modes
+    screen: Screen | None = None
 
     @cached_property
     def shares(self) -> Floats:
@@ -93,10 +113,13 @@ class Cover:
             self.means[charts] + (self.factors[charts][:, :, : normals.shape[1]] @ normals[..., None])[..., 0]
         )
 
+    def log_draws(self, points: Floats) -> Floats:
+        """For each point and chart, ln(share q(y))."""
+        return np.log(self.shares) - np.square(self.normals(points)).sum(axis=2) / 2 - self._arrays[3]
+
     def log_densities(self, points: Floats, jacobians: Floats) -> Floats:
         """For each solution and chart, ln(share q(y) |det df/dt|)."""
-        log_draws = np.log(self.shares) - np.square(self.normals(points)).sum(axis=2) / 2 - self._arrays[3]
-        return log_draws + np.linalg.slogdet(jacobians[:, None] @ self.directions).logabsdet
+        return self.log_draws(points) + np.linalg.slogdet(jacobians[:, None] @ self.directions).logabsdet
 
 
 @dataclass(frozen=True)
@@ -118,6 +141,13 @@ class Atlas:
             factor, directions = (tuple(map(tuple, each[name])) for name in ("factor", "directions"))
             return Chart(each["share"], tuple(each["mean"]), factor, directions)
 
-        return cls(
-            tuple(Cover(each["share"], tuple(map(chart, each["charts"]))) for each in fields["covers"])
-        )
+        def stand_in(each: Mapping[str, Any]) -> StandIn:
+            return StandIn(each["name"], each["rough"], tuple(each["coefficients"]), each["doubt"])
+
+        def cover(each: Mapping[str, Any]) -> Cover:
+            stand_ins, screen = tuple(map(stand_in, each.get("stand_ins", ()))), each.get("screen")
+            return Cover(
+                each["share"], tuple(map(chart, each["charts"])), stand_ins, screen and Screen(**screen)
+            )
+
+        return cls(tuple(map(cover, fields["covers"])))

@@ -37,7 +37,7 @@ class Resolution(NamedTuple):
     several: Search = Search(6, 40)  # g-modes are slower, so the Coriolis force mixes more degrees
 
 
-USUAL, ROUGH = Resolution(), Resolution(64, False, Search(3, 10), Search(3, 18))
+USUAL = Resolution()
 # A mode with under this share of all the strengths has a thirtieth of the f-mode's gravity at the same
 # energy. It is taken to raise no wave that can be seen.
 WEAKEST = 1e-3
@@ -99,12 +99,12 @@ class Spectra:
         system = self._system(cells, degree, order, search)
         return find_poles(system, cells, (degree - order) // 2, shifts, search.steps)
 
-    def near(self, degree: int, order: int, frequency: Floats | float) -> Modes:
+    def near(self, degree: int, order: int, frequency: Floats | float, search: Search | None = None) -> Modes:
         """The f-, g- and p-modes that a tide of this degree excites about a frequency, as [profile, mode].
 
         The nearest and the strongest are single modes. Each of the others stands for several weak ones.
         """
-        shifts, search = frequency / self.profiles.unit, self.resolution.several
+        shifts, search = frequency / self.profiles.unit, search or self.resolution.several
         found = [self._poles(cells, degree, order, shifts, search)[0] for cells in self._grids]
         return self._in_si(_extrapolated(found), degree)
 

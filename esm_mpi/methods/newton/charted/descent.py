@@ -5,7 +5,7 @@ scale for the equations. While steps shrink fast, the derivatives are updated as
 otherwise they are found anew. A descent may give up at any point: the count of tries makes up for that.
 """
 
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,12 +22,12 @@ MASS_TOLERANCE, TARGET_DISTANCE = 1e-5, 0.02
 MAX_CORRECTIONS = 12
 
 
-@dataclass(frozen=True)
-class Ends:
+class Ends(NamedTuple):
     points: Floats
     memory: Floats
     found: Flags
     steps: Integers
+    steepness: Floats  # ln |det| of the last derivatives along the directions
 
     def replace(self, rows: Integers, others: "Ends") -> None:
         """Put later descents in the place of some, unless they have no figure."""
@@ -37,6 +37,7 @@ class Ends:
             (self.points, others.points),
             (self.memory, others.memory),
             (self.found, others.found),
+            (self.steepness, others.steepness),
         ):
             own[rows[solved]] = new[solved]
 
@@ -102,7 +103,7 @@ def descend(
         stale[worse] = ~fresh[worse]
         limit[worse] = np.where(fresh[worse], length[~better] / 3, limit[worse])
         going = going[limit[going] > SHORTEST_LIMIT]
-    return Ends(points, memory, found, taken)
+    return Ends(points, memory, found, taken, np.linalg.slogdet(slopes).logabsdet)
 
 
 def correct(equations: Equations, coarse: Ends, directions: Floats) -> Ends:
@@ -131,4 +132,6 @@ def correct(equations: Equations, coarse: Ends, directions: Floats) -> Ends:
         slopes[going] = _updated(slopes[going], steps, there - misses[going])
         memory[going], misses[going] = remembered, there
         taken[going] += 1
-    return Ends(points, np.ascontiguousarray(memory[:, : coarse.memory.shape[1]]), found, taken)
+    return Ends(
+        points, np.ascontiguousarray(memory[:, : coarse.memory.shape[1]]), found, taken, coarse.steepness
+    )

@@ -3,7 +3,7 @@
 The variates are those of the input's uncertain parameters, the structure's own, and one for each steered
 quantity, which draws its target from the observations. The first equation gives the planet its mass. Each of
 the others is asinh(value / sigma) - asinh(target / sigma): as straight as a logarithm, but for either sign.
-Steered modes come last, and their values are those of `stand_ins`.
+Steered f-modes come last, and their values are those of `stand_ins`. Waves are left to `screening`.
 """
 
 from collections.abc import Callable
@@ -12,6 +12,7 @@ import numpy as np
 
 from esm_mpi.arrays import Floats, Integers
 from esm_mpi.methods.newton.charted.kernels import solve_drafts
+from esm_mpi.methods.newton.charted.rough_modes import Sketched
 from esm_mpi.methods.newton.charted.stand_ins import StandIns
 from esm_mpi.model.data.likelihood import likelihood_of
 from esm_mpi.model.derived import Block
@@ -20,8 +21,8 @@ from esm_mpi.model.interiors.layouts import Layout
 from esm_mpi.model.interiors.rows import Drafts, Records, Starts
 from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.problem import Problem, drawn_parameters, limits
-from esm_mpi.physics.mode_names import mode_of
-from esm_mpi.physics.quantities import INDEX
+from esm_mpi.physics.mode_names import is_wave
+from esm_mpi.physics.quantities import INDEX, MEASURED
 from esm_mpi.spec.uncertain import NEVER_SIGMAS
 
 DIFFERENCE = 1e-3  # in a variate
@@ -30,7 +31,12 @@ DRAFTS_AT_ONCE = 1024  # which bounds the memory
 
 
 def variates_of(config: Config, layout: Layout, steer: tuple[str, ...]) -> tuple[str, ...]:
-    return (*drawn_parameters(config), *layout.variates, *(f"aim_{name}" for name in steer))
+    return (*drawn_parameters(config), *layout.variates, *(f"aim_{name}" for name in solved_for(steer)))
+
+
+def solved_for(steer: tuple[str, ...]) -> tuple[str, ...]:
+    """The steered quantities that have an equation."""
+    return tuple(name for name in steer if not is_wave(name))
 
 
 class Equations:
@@ -40,25 +46,28 @@ class Equations:
     """
 
     def __init__(
-        self, problem: Problem, layout: Layout, starts: Starts, records: Records, places: Integers
+        self,
+        problem: Problem,
+        layout: Layout,
+        starts: Starts,
+        records: Records,
+        places: Integers,
+        stand_ins: StandIns,
     ) -> None:
-        config, steer = problem.config, problem.steer
+        config, steer = problem.config, solved_for(problem.steer)
         self.problem, self.layout, self.records, self.places = problem, layout, records, places
         self.names, self.size = variates_of(config, layout, steer), 1 + len(steer)
-        self.stand_ins = StandIns(config, tuple(filter(mode_of, steer)))
-        self.measured = steer[: len(steer) - len(self.stand_ins.names)]
-        self.likelihood = likelihood_of(config.observations, config.traits.model_error, first=self.measured)
-        count, covariance = (
-            len(self.measured),
-            np.diag(np.pad(self.stand_ins.least_sigma**2, (len(self.measured), 0))),
-        )
-        covariance[:count, :count] = self.likelihood.least_covariance()[:count, :count]
+        self.stand_ins, self.measured = stand_ins, steer[: len(steer) - len(stand_ins.names)]
+        self.likelihood = likelihood_of(config.observations, config.traits.model_error, first=steer)
+        covariance = self.likelihood.least_covariance()[: len(steer), : len(steer)]
+        covariance = covariance + np.diag(np.pad(stand_ins.doubts**2, (len(self.measured), 0)))
         self.sigma, self.whitening = (
             np.sqrt(covariance.diagonal()),
             np.linalg.inv(np.linalg.cholesky(covariance)),
         )
         self.radius = "equatorial_radius" if config.planet.equatorial_radius else "mean_radius"
         drawn, self._aims = drawn_parameters(config), len(self.names) - len(steer)
+        self.drawn = self.names[: self._aims]
         # Plain Gaussians are many, and are scaled in one step.
         plain = {name: given for name, given in drawn.items() if given.is_plain_within(*limits(name))}
         means, sigmas = np.reshape([(each.value, each.sigma) for each in plain.values()], (-1, 2)).T[
@@ -66,8 +75,8 @@ class Equations:
         ]
         self._plain = np.array([self.names.index(name) for name in plain], np.int64), means, sigmas
         self._others = {name: given for name, given in drawn.items() if name not in plain}
-        self._indices = np.array([INDEX[name] for name in (*self.measured, "mean_radius")], np.int64)
-        self._nodes = sketch(problem.model, np.zeros((3, 0))) if self.stand_ins.names else 0
+        self._indices = np.array([INDEX[name] for name in self.measured], np.int64)
+        self._nodes = sketch(problem.model, np.zeros(0), np.zeros((3, 0)))
         self._slicer = layout.slicer(starts.shares[places], starts.offset[places])
 
     def no_memory(self, count: int, full: bool = False) -> Floats:
@@ -88,7 +97,7 @@ class Equations:
     def targets(self, points: Floats, values: dict[str, Floats]) -> Floats:
         normals, count = np.zeros((len(points), len(self.likelihood.names))), len(self.measured)
         normals[:, :count] = points[:, self._aims : self._aims + count]
-        modes = self.stand_ins.observed + self.stand_ins.sigmas(values) * self.mode_aims(points)
+        modes = self.stand_ins.aims(self.mode_aims(points), values)
         return np.hstack([self.likelihood.targets(normals, Block(values), count), modes])
 
     def mode_aims(self, points: Floats) -> Floats:
@@ -148,6 +157,12 @@ class Equations:
         offsets = self.sigma * np.sinh(misses[:, 1:] + np.arcsinh(targets / self.sigma)) - targets
         return (self.whitening @ offsets[..., None])[..., 0]
 
+    def sketched(self, points: Floats, runs: Integers, memory: Floats) -> Sketched:
+        """Coarse solves, for their rough modes."""
+        values, conditions = self.values(points)
+        drafts = Drafts(conditions, self._slicer(values, runs, False), memory, False)
+        return self._solve(values, drafts, np.full(len(runs), -1), self._nodes)
+
     def _solved(
         self,
         values: dict[str, Floats],
@@ -157,18 +172,18 @@ class Equations:
         full: bool,
         recorded: bool,
     ) -> Floats:
-        found, places = (
-            np.empty((len(runs), self._indices.size + 1)),
-            np.where(recorded, self.places[runs], -1),
-        )
         drafts = Drafts(conditions, self._slicer(values, runs, full), memory, full)
-        sketches = np.zeros((len(runs), 3, self._nodes))
-        solve_drafts(self.problem.model, drafts, self._indices, found, self.records, places, sketches)
-        modes, solved = np.full((len(runs), len(self.stand_ins.names)), np.nan), np.isfinite(found[:, 0])
-        if self.stand_ins.names and solved.any():
-            own = {name: column[solved] for name, column in (values | {"mean_radius": found[:, -1]}).items()}
-            modes[solved] = self.stand_ins.speeds(own, sketches[solved])
-        return np.hstack([found[:, :-1], modes])
+        places = np.where(recorded, self.places[runs], -1)
+        solved = self._solve(values, drafts, places, self._nodes if self.stand_ins.rough else 0)
+        if not self.stand_ins.names:
+            return solved.found
+        return np.hstack([solved.found, self.stand_ins.speeds(solved, self.drawn)])
+
+    def _solve(self, values: dict[str, Floats], drafts: Drafts, places: Integers, nodes: int) -> Sketched:
+        found = np.empty((len(places), self._indices.size + 1))
+        room = np.zeros((len(places), len(MEASURED))), np.zeros((len(places), 3, nodes))
+        solve_drafts(self.problem.model, drafts, self._indices, found, self.records, places, *room)
+        return Sketched(found, values, *room)
 
 
 def _in_parts(function: Callable[[slice], Floats], count: int, size: int) -> Floats:

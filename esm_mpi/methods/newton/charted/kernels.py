@@ -29,19 +29,20 @@ def solve_drafts(
     found: Floats,
     records: Records,
     places: Integers,
+    coarse: Floats,
     sketches: Floats,
 ) -> None:
     """Fill each row of `found`: ln(the materials' mass / the planet's), then the quantities at `indices`.
 
     A draft without a figure gets NaN. One whose place is not negative is written to that row of the records:
-    as the run's start if it is coarse, and as its end if it is full. Each gets a sketch, if there is room for
-    one.
+    as the run's start if it is coarse, and as its end if it is full. Each gets a `sketch`, in `coarse` and
+    `sketches`.
     """
     for row in range(found.shape[0]):
         take_draft(model, drafts, row)
         solved, place = solve_coarse(model, TOLERANCE), places[row]
         if solved:
-            sketch(model, sketches[row])
+            sketch(model, coarse[row], sketches[row])
         if drafts.full:
             solved = solved and solve_full(model, model.figures.tolerance)
             records.status[place] = record(model, records, place) if solved else NUMERICAL_FAILURE

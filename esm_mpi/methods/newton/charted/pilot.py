@@ -10,13 +10,15 @@ import numpy as np
 
 from esm_mpi.arrays import Flags, Floats
 from esm_mpi.errors import InputError
+from esm_mpi.methods.newton.charted.calibrating import CALIBRATED, modes_to_try, stand_ins_of
 from esm_mpi.methods.newton.charted.charting import evened, fit_charts
-from esm_mpi.methods.newton.charted.equations import variates_of
-from esm_mpi.methods.newton.charted.probing import MODE_MISSES, Probe, refusal, refusal_of_modes
-from esm_mpi.methods.newton.charted.runs import ENDS, JACOBIANS, STAND_IN_MISSES
+from esm_mpi.methods.newton.charted.equations import solved_for, variates_of
+from esm_mpi.methods.newton.charted.probing import ROUGHENED, Probe, refusal, refusal_of_modes
+from esm_mpi.methods.newton.charted.runs import ENDS, JACOBIANS, LADDER, STAND_IN_MISSES
 from esm_mpi.methods.newton.charted.scouting import worth_steering
+from esm_mpi.methods.newton.charted.screening import FIRST_SCREEN, next_screen
 from esm_mpi.model.method import Pilot
-from esm_mpi.model.priors.atlas import Atlas, Chart, Cover
+from esm_mpi.model.priors.atlas import Atlas, Chart, Cover, Screen, StandIn
 from esm_mpi.model.priors.proposal import Proposal
 from esm_mpi.model.problem.config import Config
 from esm_mpi.physics.mode_names import is_wave, mode_of
@@ -29,8 +31,10 @@ from esm_mpi.spec.status import Status
 
 SCOUTING = (1, 4)  # the steps of rough fits for each structure; the second lot if the first has few that fit
 FEW = 8
-# Steered modes bend the surface far more, and fewer runs reach it. So they take more fits, and longer rounds.
+CALIBRATING = 3  # more steps of them, to fit the modes' stand-ins to
+# Rough modes bend the surface far more, and fewer runs reach it. So they take more fits, and longer rounds.
 MODE_SCOUTING, FEW_WITH_MODES, MODE_ROUNDS = (4, 12), 64, (6, 6, 8, 8, 12, 12)
+WAVE_ROUNDS = (2, 2, 3, 3, 4, 6)  # with steered waves, whose runs each have many candidates
 SOLVED = (Status.SUCCESS, Status.TOO_FEW_MODES)
 ROUNDS = (3, 3, 4, 6, 8, 8)  # the steps of runs in each, for each structure that still wants samples
 LEAST_SAMPLES, ENOUGH_SAMPLES = 3.0, 10.0  # effective samples for each variate: to fit charts to; to stop at
@@ -48,14 +52,21 @@ class _Learner:
     """What is known of one structure."""
 
     charts: tuple[Chart, ...]
+    stand_ins: tuple[StandIn, ...]
+    screen: Screen | None
     enough: float  # effective samples for each variate
     few: int  # with fewer solutions, the charts stay as they are
     rounds: list[tuple[Cover, Runs]] = field(default_factory=list)
     log_evidence: float = -np.inf  # without the excess of its two largest weights
     wants_more: bool = True
 
+    def cover(self, share: float = 1.0) -> Cover:
+        return Cover(share, self.charts, self.stand_ins, self.screen)
+
     def learn(self, rows: Runs, random: np.random.Generator) -> None:
-        self.rounds.append((Cover(1.0, self.charts), rows))
+        self.rounds.append((self.cover(), rows))
+        if self.screen:
+            self.screen = next_screen(self.screen, rows[LADDER])
         points, jacobians, logs = self._pooled()
         if logs.size >= self.few:
             self.charts = fit_charts(points, jacobians, evened(logs, LEAST_SAMPLES * points.shape[1]), random)
@@ -74,7 +85,8 @@ class _Learner:
         )
         own = densities[np.repeat(np.arange(len(counts)), counts)[found], np.arange(len(points))]
         together = np.logaddexp.reduce(densities + np.log(counts)[:, None])
-        return points, jacobians, rows["log_weight"][found] + own - together
+        rough = rows[ROUGHENED][found, self.screen.width] if self.screen else 0.0
+        return points, jacobians, rows["log_weight"][found] + rough + own - together
 
     def expected(self) -> tuple[float, float, float]:
         """Its successes, effective samples and seconds, each for one run, as the last round had them."""
@@ -99,19 +111,14 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
                 f"composition.structure: {layout.name} has no uncertain parameter, and needs one to "
                 "give the planet its mass at this radius"
             )
-    modes = tuple(filter(mode_of, observed))
-    observed = observed[: len(observed) - len(modes)]
+    observed = tuple(name for name in observed if not mode_of(name))
     scouting = Probe(config, observed, tuple(range(len(layouts))), None, "rough fits")
     scouts, fitting = _scout(scouting)
-    far = (
-        tuple(name for name in modes if name in asked)
-        if asked
-        else _missed(modes, scouts[MODE_MISSES][fitting])
-    )
-    if far:
-        observed += far
-        scouting = replace(scouting, steer=observed, label="rough fits to the modes")
-        scouts, fitting = _scout(scouting)
+    modes = modes_to_try(config, asked, scouts["values"][fitting])
+    waves = tuple(filter(is_wave, modes))
+    if far := solved_for(modes):
+        scouting, scouts, fitting = _scout_modes(scouting, far, scouts)
+        observed = scouting.steer
     fits, worthy = [], set()
     for index, layout in enumerate(layouts):
         own, size = scouts["structure"] == index, len(variates_of(config, layout, observed))
@@ -122,14 +129,21 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
     steer = tuple(name for name in observed if name in (worthy if asked is None else asked))
 
     random = np.random.default_rng(config.sampling.seed)
-    rounds, enough = (ROUNDS, ENOUGH_SAMPLES) if steer else (LONE_ROUNDS, LONE_SAMPLES)
-    stands_in = any(map(mode_of, steer))
-    rounds, few = (MODE_ROUNDS, FEW_WITH_MODES) if stands_in else (rounds, FEW)
-    odds, sure_rounds = (HOPELESS_ODDS, 3) if steer else (LONE_ODDS, 2)
-    learners = [_Learner(_first_charts(*each, observed, steer, random), enough, few) for each in fits]
+    stand_ins = [tuple(each for each in own if each.name in steer) for own in scouting.stand_ins]
+    stands_in = any(each.rough for own in stand_ins for each in own)
+    rounds, enough = (ROUNDS, ENOUGH_SAMPLES) if steer + waves else (LONE_ROUNDS, LONE_SAMPLES)
+    rounds, few = (MODE_ROUNDS, FEW_WITH_MODES) if stands_in else (WAVE_ROUNDS if waves else rounds, FEW)
+    odds, sure_rounds = (HOPELESS_ODDS, 3) if steer + waves else (LONE_ODDS, 2)
+    learners = [
+        _Learner(
+            _first_charts(*each, observed, steer, random), own, FIRST_SCREEN if waves else None, enough, few
+        )
+        for each, own in zip(fits, stand_ins or [()] * len(fits), strict=True)
+    ]
+    steer += waves
     wanting = scouting.structures
     for turn, steps in enumerate(rounds, len(SCOUTING)):
-        atlas = Atlas(tuple(Cover(1.0, each.charts) for each in learners))
+        atlas = Atlas(tuple(each.cover() for each in learners))
         runs = Probe(config, steer, wanting, atlas, f"round {turn - len(SCOUTING) + 1}").made(turn, steps)
         for index in wanting:
             learners[index].learn(
@@ -144,27 +158,26 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
             break
     tried = joined([rows for each in learners for _, rows in each.rounds])
     if not (np.isfinite(tried["log_weight"]) & near(tried["residuals"])).any():
-        raise refusal_of_modes(config, scouts) if far else refusal(scouting, tried)
+        raise refusal_of_modes(config, tried if waves else scouts) if modes else refusal(scouting, tried)
     return _shared_out(steer, learners)
 
 
-def _missed(modes: tuple[str, ...], misses: Floats) -> tuple[str, ...]:
-    """Modes are dear, so only those are tried that most fits to the other data miss by more than a stand-in.
-
-    A fit with too few modes for its waves has no mode at all. It misses the waves, and says nothing of the
-    rest.
-    """
-    waves = np.array([*map(is_wave, modes)], bool)
-    met = (np.abs(misses) <= 1).sum(axis=0)
-    missed = ((np.abs(misses) > 1) | np.isnan(misses) & waves).sum(axis=0)
-    return tuple(name for name, far in zip(modes, missed > met, strict=True) if far)
+def _scout_modes(probe: Probe, modes: tuple[str, ...], earlier: Runs) -> tuple[Probe, Runs, Flags]:
+    """Rough fits to these modes too. Their stand-ins are fitted to the `earlier` ones, and then to all."""
+    earlier = joined([earlier, probe.made(len(SCOUTING), CALIBRATING)])
+    stand_ins = stand_ins_of(probe.config, modes, earlier, np.ones(len(earlier["status"]), bool))
+    probe = replace(probe, steer=probe.steer + modes, label="rough fits to the modes", stand_ins=stand_ins)
+    scouts, fitting = _scout(probe)
+    both = joined([{name: each[name] for name in CALIBRATED} for each in (earlier, scouts)])
+    stand_ins = stand_ins_of(probe.config, modes, both, np.pad(fitting, (len(earlier["status"]), 0)))
+    return replace(probe, stand_ins=stand_ins), scouts, fitting
 
 
 def _scout(probe: Probe) -> tuple[Runs, Flags]:
     """Rough fits to all that the probe steers, and which of them do fit."""
     names, parts = probe.config.observations.names, []
     columns = [names.index(name) for name in probe.steer if not mode_of(name)]
-    lots, few = (MODE_SCOUTING, FEW_WITH_MODES) if probe.steers_modes else (SCOUTING, FEW)
+    lots, few = (MODE_SCOUTING, FEW_WITH_MODES) if probe.is_rough else (SCOUTING, FEW)
     for turn, steps in enumerate(lots):
         parts.append(probe.made(turn, steps))
         scouts = joined(parts)
@@ -212,7 +225,7 @@ def _shared_out(steer: tuple[str, ...], learners: list[_Learner]) -> Pilot:
     )
     best, even = chances / np.sqrt(yields), _hopeful(learners) / np.sqrt(yields)
     shares = np.maximum((1 - EVEN_PART) * best / best.sum() + EVEN_PART * even / even.sum(), LEAST_SHARE)
-    atlas = Atlas(tuple(map(Cover, shares.round(3).tolist(), (each.charts for each in learners))))
+    atlas = Atlas(tuple(map(_Learner.cover, learners, shares.round(3).tolist())))
     samples = 1 / float((chances**2 / (atlas.shares * yields)).sum())
     proposal = Proposal((), (), (), atlas=atlas)
     return Pilot(steer, proposal, float(atlas.shares @ seconds), float(atlas.shares @ successes), samples)

@@ -11,18 +11,19 @@ from esm_mpi.methods.newton.charted import RUNS_OF_A_STRUCTURE
 from esm_mpi.methods.newton.charted.runs import (
     ENDS,
     JACOBIANS,
+    LADDER,
     MASS_EXCESS,
     STAND_IN_MISSES,
     ChartedRunner,
     generators_of,
 )
 from esm_mpi.methods.newton.charted.scouting import scout
-from esm_mpi.methods.newton.charted.stand_ins import StandIns
-from esm_mpi.model.priors.atlas import Atlas
+from esm_mpi.methods.newton.charted.screening import roughened
+from esm_mpi.model.priors.atlas import Atlas, StandIn
 from esm_mpi.model.problem.config import Config
 from esm_mpi.model.problem.oscillations import TOO_FEW_MODES
 from esm_mpi.model.problem.problem import Problem
-from esm_mpi.physics.mode_names import mode_of
+from esm_mpi.physics.mode_names import is_wave, mode_of
 from esm_mpi.sampling.hints import hint
 from esm_mpi.sampling.sampler import PILOT, records_in
 from esm_mpi.sampling.sharing import Maker, carry_out, joined
@@ -32,8 +33,8 @@ from esm_mpi.spec.status import MAX_TRIES, Status
 
 SCOUTS = 32  # rough fits of one structure that are made at once
 KEPT = ("structure", ENDS, JACOBIANS, MASS_EXCESS, STAND_IN_MISSES, "status", "max_density_respected")
-MODE_MISSES = "the modes' misses"  # of all observed ones, in the sigmas with which they would be steered
 TRIES_WITH_MODES = 8  # a longer count is dear, and only makes a weight that the fit of the charts cuts anyway
+ROUGHENED = "the rough waves' factors"
 WORST_SHOWN = 3
 CLEAR_MISS = 0.01  # of the mass, relatively
 
@@ -47,11 +48,14 @@ class Probe:
     structures: tuple[int, ...]
     atlas: Atlas | None
     label: str
+    stand_ins: tuple[
+        tuple[StandIn, ...], ...
+    ] = ()  # of rough fits to modes, for each of the input's structures
 
     @property
     def key(self) -> str:
         digests = [each.digest for each in self.config.interior.layouts(self.config.prior())]
-        return repr(("charted", digests, self.steer, self.structures, self.atlas))
+        return repr(("charted", digests, self.steer, self.structures, self.atlas, self.stand_ins))
 
     @property
     def step(self) -> int:
@@ -61,6 +65,12 @@ class Probe:
     def steers_modes(self) -> bool:
         return any(map(mode_of, self.steer))
 
+    @property
+    def is_rough(self) -> bool:
+        """Whether it steers rough modes, which are dear."""
+        stand_ins = [each.stand_ins for each in self.atlas.covers] if self.atlas else self.stand_ins
+        return any(each.rough for own in stand_ins for each in own)
+
     def made(self, turn: int, steps: int) -> Runs:
         """So many steps of each structure. No two turns share a run."""
         first = turn * self.step * 2**16
@@ -68,34 +78,34 @@ class Probe:
 
     def maker(self) -> Maker:
         config, problem = self.config, Problem(self.config, steer=self.steer)
-        most_tries = TRIES_WITH_MODES if self.steers_modes else MAX_TRIES
+        most_tries = TRIES_WITH_MODES if self.is_rough else MAX_TRIES
         layouts, runner = (
             config.interior.layouts(problem.prior),
             self.atlas and ChartedRunner(problem, self.atlas, most_tries),
         )
 
-        modes = StandIns(config, tuple(filter(mode_of, config.observations.names)))
-
         def some(ids: range) -> Runs:
             started = time.process_time()
             chunk = problem.chunk(*problem.draw(list(ids), PILOT), records_in({}, config, len(ids)))
             structure = np.take(self.structures, np.array(ids) // self.step, mode="wrap")
-            values, factors = chunk.values, {}
+            values, factors, of_modes = chunk.values, {}, {}
             with np.errstate(all="ignore"):
                 if runner:
                     factors = runner.given_structures(chunk, structure, generators_of(chunk))
                 else:
-                    scout(problem, layouts, chunk, structure)
+                    of_modes = scout(problem, layouts, chunk, structure, self.stand_ins)
                 config.oscillations.fail_those_without(values)
                 obstacles = config.interior.obstacles(values) | {
                     TOO_FEW_MODES: values["status"] == Status.TOO_FEW_MODES
                 }
-                uncounted = (values["tries"] == 0) & bool(runner) & self.steers_modes
+                if screened := any(map(is_wave, self.steer)):
+                    of_modes = {LADDER: values[LADDER], ROUGHENED: roughened(config, values, values[LADDER])}
+                uncounted = (values["tries"] == 0) & (bool(runner) and self.steers_modes and not screened)
                 return {
                     "log_weight": np.where(uncounted, np.nan, sum(factors.values(), np.zeros(len(ids)))),
                     "values": values.columns(config.observations.names),
                     "residuals": problem.likelihood.residuals(values),
-                    MODE_MISSES: (values.columns(modes.names) - modes.observed) / modes.sigmas(values),
+                    **of_modes,
                     **{name: values[name] for name in KEPT},
                     **{OBSTACLE + cause: hit for cause, hit in obstacles.items()},
                     "seconds": np.full(len(ids), (time.process_time() - started) / len(ids)),
@@ -131,19 +141,19 @@ def refusal(scouts: Probe, tried: Runs) -> InputError:
     return InputError(misfit.message if misfit else f"no allowed profile was found: {cause}")
 
 
-def refusal_of_modes(config: Config, scouts: Runs) -> InputError:
+def refusal_of_modes(config: Config, tried: Runs) -> InputError:
     """Why no run fits modes that were steered, when the other data can be fitted."""
-    failure, count = "modes.observed: no interior was found that fits them all", len(scouts["status"])
-    if not (rows := np.flatnonzero(scouts["status"] == Status.SUCCESS)).size:
-        return InputError(f"{failure}: in {count:,} rough fits, {TOO_FEW_MODES}")
-    best = rows[np.linalg.norm(scouts["residuals"][rows], axis=1).argmin()]
-    worst = np.argsort(-np.abs(scouts["residuals"][best]))[:WORST_SHOWN]
-    given = [(config.observations.measurements[column], scouts["values"][best, column]) for column in worst]
+    failure, count = "modes.observed: no interior was found that fits them all", len(tried["status"])
+    if not (rows := np.flatnonzero(tried["status"] == Status.SUCCESS)).size:
+        return InputError(f"{failure}: in {count:,} trial runs, {TOO_FEW_MODES}")
+    best = rows[np.linalg.norm(tried["residuals"][rows], axis=1).argmin()]
+    worst = np.argsort(-np.abs(tried["residuals"][best]))[:WORST_SHOWN]
+    given = [(config.observations.measurements[column], tried["values"][best, column]) for column in worst]
     misses = ", ".join(
         f"{each.shown(value)} for {each.key} = {each.shown(each.value)}" for each, value in given
     )
     advice = hint(config, config.observations.names[-1])
-    return InputError(f"{failure}. The nearest of {count:,} rough fits has {misses}. {advice}")
+    return InputError(f"{failure}. The nearest of {count:,} trial runs has {misses}. {advice}")
 
 
 def _with_the_mass(trial: Trial) -> Trial:

@@ -8,7 +8,8 @@ density at its end, and q_i the charts' densities of y,
 The sum is the balance heuristic (Veach & Guibas 1995): one chart's fold, where its determinant vanishes, is
 covered by the others. The count is the number of fresh tries until the same solution comes again, each by a
 chart drawn in proportion to its term. Its mean is 1 / (the chance of finding that solution), so it undoes
-that chance (Booth 2007; Zeltner, Georgiev & Jakob 2020). docs/structures.md derives the weight.
+that chance (Booth 2007; Zeltner, Georgiev & Jakob 2020). A run that steers modes has more factors, for
+its `stand_ins` and its `screening`. docs/structures.md derives the weight.
 """
 
 import math
@@ -19,8 +20,10 @@ import numpy as np
 
 from esm_mpi.arrays import Flags, Floats, Integers
 from esm_mpi.methods.newton.charted.descent import Ends, correct
-from esm_mpi.methods.newton.charted.equations import Equations, variates_of
-from esm_mpi.methods.newton.charted.searching import Search
+from esm_mpi.methods.newton.charted.equations import Equations, solved_for, variates_of
+from esm_mpi.methods.newton.charted.screening import WIDTHS, choose
+from esm_mpi.methods.newton.charted.searching import Search, one_of
+from esm_mpi.methods.newton.charted.stand_ins import StandIns
 from esm_mpi.model.interiors.layouts import Layout
 from esm_mpi.model.priors.atlas import Atlas
 from esm_mpi.model.problem.problem import Chunk, Problem
@@ -31,7 +34,8 @@ from esm_mpi.spec.status import MAX_TRIES, NUMERICAL_FAILURE, OUT_OF_REACH, SUCC
 # Among a chunk's values, under names that no parameter can have.
 TARGETS, ENDS, JACOBIANS, MASS_EXCESS = "the targets", "the ends", "the Jacobians", "the mass excess"
 STAND_IN_MISSES = "the stand-ins' misses"  # of a rough fit, from the observations, in sigma
-FACTORS = ("prior", "charts", "radius", "count", "stand-ins")
+LADDER = "the ladder"  # see `screening.Chosen`
+FACTORS = ("prior", "charts", "radius", "count", "stand-ins", "choice")
 HOPELESS = 7.0  # sigma beyond the usual distance from the data: a likelihood of under 1e-10
 
 
@@ -46,7 +50,7 @@ class ChartedRunner:
     def log_factors(self, chunk: Chunk) -> dict[str, Floats]:
         """Make the runs, and return the logarithms of the factors of their weights."""
         generators = generators_of(chunk)
-        structure = _chosen(self.atlas.shares, generators)
+        structure = one_of(self.atlas.shares, generators)
         prior = {"structure": -np.log(len(self.layouts) * self.atlas.shares)[structure]}
         return prior | self.given_structures(chunk, structure, generators)
 
@@ -58,12 +62,14 @@ class ChartedRunner:
         factors, made = {name: np.full(structure.size, np.nan) for name in FACTORS}, []
         for index in np.unique(structure).tolist():
             places = np.flatnonzero(structure == index)
-            equations = Equations(self.problem, self.layouts[index], chunk.starts, chunk.records, places)
-            search = Search(
-                equations, self.atlas.covers[index], [generators[each] for each in places.tolist()]
+            cover = self.atlas.covers[index]
+            stand_ins = StandIns(self.problem.config, cover.stand_ins)
+            equations = Equations(
+                self.problem, self.layouts[index], chunk.starts, chunk.records, places, stand_ins
             )
+            search = Search(equations, cover, [generators[each] for each in places.tolist()])
             made.append(_run(search, chunk))
-        # Steered modes may be far from their stand-ins. No count would give such a run a weight that matters.
+        # Steered f-modes may be far from their stand-ins. No count would make such a run's weight matter.
         hopeless = np.zeros(structure.size, bool)
         if equations.stand_ins.names:
             self.problem.config.oscillations.fail_those_without(chunk.values)
@@ -83,42 +89,42 @@ def generators_of(chunk: Chunk) -> list[np.random.Generator]:
 
 def add_outcomes(chunk: Chunk, problem: Problem, layouts: Sequence[Layout], structure: Integers) -> None:
     """Make room in the chunk's values for what runs find, the pilot's needs among it."""
-    count, steered = structure.size, len(problem.steer)
+    count, steered = structure.size, len(steer := solved_for(problem.steer))
     variates = max(len(variates_of(problem.config, layout, problem.steer)) for layout in layouts)
     chunk.values.update({each.name: np.full(count, np.nan) for each in problem.config.traits.scalars})
     chunk.values.update(structure=structure, tries=np.zeros(count, np.int64))
     chunk.values[TARGETS], chunk.values[ENDS] = np.zeros((count, steered)), np.zeros((count, variates))
     chunk.values[JACOBIANS] = np.zeros((count, 1 + steered, variates))
     chunk.values[MASS_EXCESS] = np.full(count, np.nan)
-    chunk.values[STAND_IN_MISSES] = np.zeros((count, sum(map(bool, map(mode_of, problem.steer)))))
-
-
-def _chosen(shares: Floats, generators: Sequence[np.random.Generator]) -> Integers:
-    return np.searchsorted(np.cumsum(shares)[:-1], [random.random() for random in generators], side="right")
+    chunk.values[STAND_IN_MISSES] = np.zeros((count, sum(map(bool, map(mode_of, steer)))))
+    chunk.values[LADDER] = np.zeros((count, 3, WIDTHS.size))
 
 
 class _Made(NamedTuple):
     search: Search
     coarse: Ends
     ends: Ends
+    log_choice: Floats
 
 
 def _run(search: Search, chunk: Chunk) -> _Made:
     """Make the runs of one structure."""
-    equations, cover, generators = search.equations, search.cover, search.generators
-    charts, free = _chosen(cover.shares, generators), len(equations.names) - equations.size
-    normals = np.array([random.standard_normal(free) for random in generators])
+    equations, cover, runs = search.equations, search.cover, np.arange(len(search.generators))
     chunk.records.start_density[equations.places] = np.nan
-    coarse = search.tries(np.arange(len(generators)), charts, normals, recorded=True)
+    if cover.screen:
+        coarse, charts, log_choice, chunk.values[LADDER][equations.places] = choose(search, cover.screen)
+    else:
+        (charts, normals), log_choice = search.draw(runs), np.zeros(runs.size)
+        coarse = search.tries(runs, charts, normals, recorded=True)
     ends = correct(equations, coarse, cover.directions[charts])
     store(equations, chunk, ends.points, ends.found)
     chunk.records.steps[equations.places] = ends.steps
-    return _Made(search, coarse, ends)
+    return _Made(search, coarse, ends, log_choice)
 
 
 def _weigh(made: _Made, chunk: Chunk, hopeless: Flags, most_tries: int) -> tuple[Integers, dict[str, Floats]]:
     """The places of the runs that have weight, and their FACTORS."""
-    (search, coarse, ends), records = made, chunk.records
+    (search, coarse, ends, log_choice), records = made, chunk.records
     equations, cover = search.equations, search.cover
     runs = np.flatnonzero(((records.status == SUCCESS) & records.max_density_respected)[equations.places])
     points, memory, places = ends.points[runs], ends.memory[runs], equations.places[runs]
@@ -144,6 +150,7 @@ def _weigh(made: _Made, chunk: Chunk, hopeless: Flags, most_tries: int) -> tuple
         "radius": np.log(np.abs(equations.mass_slope(points, runs, memory, misses)) * size),
         "count": np.log(np.maximum(tries, 1)),
         "stand-ins": -equations.stand_ins.log_density(equations.mode_aims(points), values),
+        "choice": log_choice[runs],
     }
 
 

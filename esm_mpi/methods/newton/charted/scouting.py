@@ -9,7 +9,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from esm_mpi.arrays import Floats, Integers
-from esm_mpi.methods.newton.charted.equations import Equations
+from esm_mpi.methods.newton.charted.equations import Equations, variates_of
+from esm_mpi.methods.newton.charted.rough_modes import f_modes, rough_speeds
 from esm_mpi.methods.newton.charted.runs import (
     JACOBIANS,
     MASS_EXCESS,
@@ -18,8 +19,12 @@ from esm_mpi.methods.newton.charted.runs import (
     generators_of,
     store,
 )
+from esm_mpi.methods.newton.charted.stand_ins import OTHER_CLUES, StandIns, clues_of
 from esm_mpi.model.interiors.layouts import Layout
+from esm_mpi.model.priors.atlas import StandIn
 from esm_mpi.model.problem.problem import Chunk, Problem
+from esm_mpi.physics.mode_names import mode_of
+from esm_mpi.spec.datasets import Runs
 
 # The relative error that each step leaves the equations. It falls, since to meet the nearly dependent higher
 # moments at once would throw a fit far off.
@@ -32,25 +37,49 @@ LONGEST_STEP, FARTHEST, SETTLED = 1.5, 5.0, 0.02  # in the variates
 CORRECTIONS = 3  # on all levels
 MASS_TOLERANCE = 2e-3  # relative
 WORTH_STEERING = 0.5  # sigma: a quantity that scatters less, given those before it, is left to the weights
+MODE_WORTH_STEERING = 1.0
+CLUES, ROUGH_SPEEDS = "the clues", "the rough speeds"  # a fit's, for the `f_modes`
 
 
-def scout(problem: Problem, layouts: Sequence[Layout], chunk: Chunk, structure: Integers) -> None:
-    """Make a rough fit of each of the chunk's runs, which have these structures."""
-    generators = generators_of(chunk)
+def scout(
+    problem: Problem,
+    layouts: Sequence[Layout],
+    chunk: Chunk,
+    structure: Integers,
+    stand_ins: Sequence[tuple[StandIn, ...]],
+) -> Runs:
+    """Make a rough fit of each of the chunk's runs, which have these structures. Each has its `stand_ins`.
+
+    Returns what it takes to calibrate stand-ins.
+    """
+    config, generators, modes = problem.config, generators_of(chunk), f_modes(problem.config)
     add_outcomes(chunk, problem, layouts, structure)
+    made = []
     for index in np.unique(structure).tolist():
         places = np.flatnonzero(structure == index)
-        equations = Equations(problem, layouts[index], chunk.starts, chunk.records, places)
+        own = StandIns(config, stand_ins[index] if stand_ins else (), gaussian=True)
+        equations = Equations(problem, layouts[index], chunk.starts, chunk.records, places, own)
         draws = np.array([generators[place].standard_normal(len(equations.names)) for place in places])
         points, jacobians = _fit(equations, draws)
         misses = _finish(equations, points, jacobians)
-        excess, modes = misses[:, 0], slice(len(equations.measured), None)
-        chunk.values[STAND_IN_MISSES][places] = equations.distances(points, misses)[
-            :, modes
-        ] + equations.mode_aims(points)
+        excess, distances = misses[:, 0], equations.distances(points, misses)[:, len(equations.measured) :]
+        chunk.values[STAND_IN_MISSES][places] = distances + equations.mode_aims(points)
         store(equations, chunk, points, np.abs(excess) < MASS_TOLERANCE)
         chunk.values[JACOBIANS][places, :, : points.shape[1]] = jacobians
         chunk.values[MASS_EXCESS][places] = excess
+        made.append((equations, points))
+    if not modes:
+        return {}
+    width = max(len(variates_of(config, layout, ())) for layout in layouts) + OTHER_CLUES
+    clues, rough = np.full((structure.size, width), np.nan), np.zeros((structure.size, len(modes)))
+    for equations, points in made:
+        places = equations.places
+        solved = equations.sketched(points, np.arange(places.size), equations.no_memory(places.size))
+        clues[places, : len(equations.drawn) + OTHER_CLUES] = clues_of(solved, equations.drawn)
+        rough[places] = rough_speeds(
+            config, modes, solved, {name: chunk.values[name][places] for name in modes}
+        )
+    return {CLUES: clues, ROUGH_SPEEDS: rough}
 
 
 def _fit(equations: Equations, draws: Floats) -> tuple[Floats, Floats]:
@@ -107,13 +136,23 @@ def _shortest(slopes: Floats, gains: Floats, slack: float) -> Floats:
 def worth_steering(jacobians: Floats, names: tuple[str, ...]) -> tuple[str, ...]:
     """Those of `names` that the data fix more tightly than the prior and the ones chosen before do.
 
-    The Jacobians are those of one structure's fits, and end with the columns of the aims.
+    The Jacobians are those of one structure's fits, and end with the columns of the aims. Modes are chosen
+    last, the tightest first. Neighbouring ones move together, and the charts can narrow one aim for them
+    all. So a mode counts only for what it adds to the earlier ones' exact values.
     """
-    drawn, chosen = jacobians.shape[2] - len(names), [0]
-    for row in range(1, 1 + len(names)):
-        basis = np.linalg.qr(jacobians[:, chosen].swapaxes(1, 2)).Q
-        slope = jacobians[:, row, :, None]
+    drawn, chosen, rows = jacobians.shape[2] - len(names), [0], jacobians.copy()
+
+    def tightness(row: int) -> float:
+        basis, slope = np.linalg.qr(rows[:, chosen].swapaxes(1, 2)).Q, rows[:, row, :, None]
         new = np.linalg.norm(slope - basis @ (basis.swapaxes(1, 2) @ slope), axis=(1, 2))
-        if np.median(new / np.abs(jacobians[:, row, drawn + row - 1])) > np.hypot(1, WORTH_STEERING):
+        return float(np.median(new / np.abs(rows[:, row, drawn + row - 1])))
+
+    modes = [row for row, name in enumerate(names, 1) if mode_of(name)]
+    for row in range(1, 1 + len(names) - len(modes)):
+        if tightness(row) > np.hypot(1, WORTH_STEERING):
             chosen.append(row)
+    while modes and tightness(row := max(modes, key=tightness)) > np.hypot(1, MODE_WORTH_STEERING):
+        rows[:, row, drawn + row - 1] = 0.0
+        chosen.append(row)
+        modes.remove(row)
     return tuple(names[row - 1] for row in chosen[1:])

@@ -19,6 +19,10 @@ ATTEMPTS = 3  # in one try. A solution that few tries find has a long count, and
 SAME_SOLUTION = 0.15
 
 
+def one_of(shares: Floats, generators: Sequence[np.random.Generator]) -> Integers:
+    return np.searchsorted(np.cumsum(shares)[:-1], [random.random() for random in generators], side="right")
+
+
 @dataclass(frozen=True)
 class Search:
     """For the runs of some equations, each with its own random numbers."""
@@ -26,6 +30,12 @@ class Search:
     equations: Equations
     cover: Cover
     generators: Sequence[np.random.Generator]
+
+    def draw(self, runs: Integers) -> tuple[Integers, Floats]:
+        """A chart for each entry of `runs`, and the unit normal variates of a y in it."""
+        generators, equations = [self.generators[run] for run in runs.tolist()], self.equations
+        charts, free = one_of(self.cover.shares, generators), len(equations.names) - equations.size
+        return charts, np.array([random.standard_normal(free) for random in generators])
 
     def tries(self, runs: Integers, charts: Integers, normals: Floats, recorded: bool = False) -> Ends:
         """A try for each entry of `runs`, at the y of its chart's `normals`: descents, until one succeeds."""

@@ -1,85 +1,71 @@
-"""Rough modes, which runs steer in place of the true ones.
+"""Cheap estimates of f-modes, which runs solve for in place of the true ones.
 
-A mode of a coarse solve costs a twentieth of the true one. A run aims that stand-in at the observation, with
-an error that is wide enough to cover the difference. Its weight has the true mode's likelihood over the
-density of that aim. So the stand-in's error costs runs, but does not move the posterior.
+A stand-in is a linear function of a coarse solve's clues, which the pilot has fitted. That is enough for an
+f-mode that g-modes leave alone. Any other adds one of the `rough_modes`.
 
-Which modes are the strongest is a close call, and the two grids may differ on it. So a stand-in is the
-nearest to the observation among all that may be the true one. A planet is lost only if its true mode is one
-that the coarse grid lacks, such as a weak g-mode that happens to resonate: see "Limits" in docs/modes.md.
+A run aims its stand-in at the observation, with an error that covers the stand-in's own. Its weight has the
+true mode's likelihood over the density of that aim. So a poor stand-in costs runs, but does not move the
+posterior. A few planets lie very far from their stand-ins, so the aims have the heavy tails of Student's t
+with two degrees of freedom.
 """
 
 import math
-from collections.abc import Mapping
-from itertools import combinations
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
 from esm_mpi.arrays import Floats
-from esm_mpi.model.data.observations import Measurement
-from esm_mpi.model.interiors.rows import SKETCH_DENSITY, SKETCH_RADIUS, SKETCH_RISE
+from esm_mpi.methods.newton.charted.rough_modes import Sketched, rough_speeds
 from esm_mpi.model.parameters.modes import THEORY_ERROR
+from esm_mpi.model.priors.atlas import StandIn
 from esm_mpi.model.problem.config import Config
-from esm_mpi.physics.mode_names import Mode, mode_of
-from esm_mpi.physics.modes.spectra import ROUGH, WEAKEST, Modes, Spectra, strongest
+from esm_mpi.physics.quantities import INDEX
 
-DOUBT = 4e-3  # of a pattern speed: how far a stand-in may lie from the true mode
-# The candidates are at most so many more than the waves, and have this part of the strength that a true one
-# needs.
-SPARE, MARGIN = 3, 0.2
-EDGE = 2 * DOUBT  # a mode so near the end of the rings may lie on either side of it
+# Of a coarse solve. With a run's parameters they fix a smooth mode to about a tenth of its scatter.
+MEASURED_CLUES = [INDEX[name] for name in ("nmoi_mean_radius", "mean_radius", "J2", "J4", "J6", "J8", "J10")]
+OTHER_CLUES = 1 + len(MEASURED_CLUES)  # than a structure's variates
+CORE = 0.8  # the scale of Student's t, at which its middle half is about as wide as a unit Gaussian's
 
 
-def _group(name: str) -> Mode:
-    return (mode_of(name) or Mode(0))._replace(rank=0)
+def clues_of(solved: Sketched, variates: Sequence[str]) -> Floats:
+    """[draft, clue]: 1, the values of these variates, and some of the coarse solve's quantities."""
+    own = [np.ones(len(solved.found)), *(solved.values[name] for name in variates)]
+    return np.column_stack([*own, np.nan_to_num(solved.quantities[:, MEASURED_CLUES])])
 
 
 class StandIns:
-    """Those of some observed modes, in the order of the observations. There may be none."""
+    """Those of the f-modes that a run steers. There may be none. Rough fits take `gaussian` aims."""
 
-    def __init__(self, config: Config, names: tuple[str, ...]) -> None:
-        self.names, self._oscillations = names, config.oscillations
-        self.observed = np.array([config.observations[name].value for name in names])
-        own = [config.observations[name].sigma for name in names]
-        self.least_sigma = np.hypot(own, DOUBT * self.observed)
-        # Waves of one m are matched all together, whichever of them are steered.
-        self._groups: dict[Mode, list[Measurement]] = {_group(name): [] for name in names}
-        for each in config.observations.measurements:
-            self._groups.get(_group(each.name), []).append(each)
+    def __init__(self, config: Config, fits: tuple[StandIn, ...], gaussian: bool = False) -> None:
+        self._config, self._fits, self._gaussian = config, fits, gaussian
+        self.names = tuple(each.name for each in fits)
+        self.rough = tuple(each.name for each in fits if each.rough)
+        self.observed = np.array([config.observations[name].value for name in self.names])
+        self.doubts = np.array([each.doubt for each in fits])
+        self._own = np.hypot([config.observations[name].sigma for name in self.names], self.doubts)
 
     def sigmas(self, values: Mapping[str, Floats]) -> Floats:
-        """Those of each run's aims."""
-        return np.hypot(self.least_sigma, values[THEORY_ERROR.name][:, None] if self.names else 0.0)
+        """The widths of each run's aims."""
+        return np.hypot(self._own, values[THEORY_ERROR.name][:, None] if self.names else 0.0)
+
+    def aims(self, normals: Floats, values: Mapping[str, Floats]) -> Floats:
+        """Those that these standard normal variates draw."""
+        return self.observed + self.sigmas(values) * (normals if self._gaussian else CORE * _student(normals))
 
     def log_density(self, normals: Floats, values: Mapping[str, Floats]) -> Floats:
-        """Of the aims that these standard normal variates draw."""
-        return -(normals**2 / 2 + np.log(math.sqrt(2 * math.pi) * self.sigmas(values))).sum(axis=1)
+        """Of those aims, in a run."""
+        return -(1.5 * np.log(2 + _student(normals) ** 2) + np.log(CORE * self.sigmas(values))).sum(axis=1)
 
-    def speeds(self, values: Mapping[str, Floats], sketches: Floats) -> Floats:
-        """[draft, mode], or NaN. `values` holds the drafts' parameters and their mean radii."""
-        radius, density, rises = (sketches[:, row] for row in (SKETCH_RADIUS, SKETCH_DENSITY, SKETCH_RISE))
-        found: dict[str, Floats] = {}
-        with np.errstate(all="ignore"):
-            profiles = self._oscillations.profiles(values, radius, density, rises[:, :-1])
-            spectra = Spectra(profiles, self._oscillations.clouds, ROUGH)
-            for mode, own in self._groups.items():
-                speeds = self.nearest(spectra, mode, np.array([each.value for each in own]))
-                found |= {each.name: column for each, column in zip(own, speeds.T, strict=True)}
-        return np.column_stack([found[name] for name in self.names])
+    def speeds(self, solved: Sketched, variates: Sequence[str]) -> Floats:
+        """[draft, mode], or NaN."""
+        clues = clues_of(solved, variates)
+        found = np.column_stack([(clues * each.coefficients).sum(axis=1) for each in self._fits])
+        found[:, [each.rough for each in self._fits]] += rough_speeds(self._config, self.rough, solved)
+        return np.where(np.isfinite(solved.found[:, :1]), found, np.nan)
 
-    def nearest(self, spectra: Spectra, mode: Mode, observed: Floats) -> Floats:
-        """The speeds of as many different candidates as were observed, which rise."""
-        middle = mode.order * ((observed[0] + observed[-1]) / 2 - spectra.profiles.spin)
-        frequency, strength = spectra.near(mode.tide, mode.order, middle)
-        speed = spectra.pattern_speed(frequency, mode.order)
-        low, high = (0.0, np.inf) if mode.degree else self._oscillations.span(mode.order)
-        surely, maybe = (
-            np.where((speed > (1 + edge) * low) & (speed < (1 - edge) * high), strength, 0.0)
-            for edge in (EDGE, -EDGE)
-        )
-        needed = np.maximum(np.sort(surely)[:, -observed.size], WEAKEST * strength.sum(axis=1))
-        able = np.where(maybe > MARGIN * needed[:, None], strength, 0.0)
-        candidates = strongest(Modes(speed, able), observed.size + SPARE).frequency
-        choices = candidates[:, [*combinations(range(candidates.shape[1]), observed.size)]]
-        misses = np.nan_to_num(np.square(choices / observed - 1).sum(axis=2), nan=np.inf)
-        return choices[np.arange(len(choices)), misses.argmin(axis=1)]
+
+def _student(normals: Floats) -> Floats:
+    """The same quantiles of Student's t with two degrees of freedom, whose density is (2 + t^2)^(-3/2)."""
+    from scipy.special import erf, ndtr
+
+    return erf(normals / math.sqrt(2)) / np.sqrt(2 * ndtr(normals) * ndtr(-normals))

@@ -168,8 +168,8 @@ def _keep_draft(model: IrradiatedModel, drafts: Drafts, row: int) -> float:
 
 
 @implements(interface.sketch, IrradiatedModel)
-def _sketch(model: IrradiatedModel, rows: Floats) -> int:
-    return interface.sketch(model.composition, rows)
+def _sketch(model: IrradiatedModel, values: Floats, rows: Floats) -> int:
+    return interface.sketch(model.composition, values, rows)
 
 
 @implements(interface.solve_coarse, IrradiatedModel)

@@ -186,8 +186,9 @@ def _keep_draft(model: CompositionModel, drafts: Drafts, row: int) -> float:
 
 
 @implements(interface.sketch, CompositionModel)
-def _sketch(model: CompositionModel, rows: Floats) -> int:
+def _sketch(model: CompositionModel, values: Floats, rows: Floats) -> int:
     path, nodes, last = model.coarse.path, model.coarse.nodes, model.coarse.path.length[0] - 1
+    copy(values, model.figures.values)
     if rows.shape[1] >= path.place.size:
         for i in range(rows.shape[1]):
             rows[SKETCH_RADIUS, i], rows[SKETCH_DENSITY, i] = (

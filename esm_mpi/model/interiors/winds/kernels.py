@@ -301,5 +301,5 @@ def _keep_draft(model: WindModel, drafts: Drafts, row: int) -> float:
 
 
 @implements(interface.sketch, WindModel)
-def _sketch(model: WindModel, rows: Floats) -> int:
-    return interface.sketch(model.rigid, rows)
+def _sketch(model: WindModel, values: Floats, rows: Floats) -> int:
+    return interface.sketch(model.rigid, values, rows)
