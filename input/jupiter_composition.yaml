@@ -24,7 +24,7 @@ composition:
   # (all in Gupta et al. 2022).
   surface_temperature: {min: 165 K, max: 171 K}
   # Below the clouds. An assumption, from Galileo's 2.5 to 2.9 times the Sun's C, Ar, Kr and Xe
-  # (Niemann et al. 1996; Mahaffy et al. 2000).
+  # (Niemann et al. 1996; Mahaffy et al. 2000). It counts rock too: see docs/composition.md.
   surface_heavy_fraction: {min: 0.03, max: 0.05}
   superadiabaticity: {min: 0, max: 0.2}          # the default; an assumption, 0 being adiabatic
   helium:
