@@ -25,6 +25,7 @@ from esm_mpi.version import NUMERICS_VERSION
 log = logging.getLogger(__name__)
 
 ROUNDING = 1e-14  # the relative difference that converting a unit can make, as from 17.24 h to 62064 s
+MODES_STEERED_SINCE = 7  # the version of the numerics from which they are steered as now
 ADVICE = "Choose another --output, or start afresh with --overwrite."
 
 
@@ -115,6 +116,10 @@ def _check_same_input(record: Record, config: Config, steer: tuple[str, ...] | N
         raise InputError(
             f"{output}: was sampled with version {record.numerics_version} of the numerics, and this "
             f"program, which has version {NUMERICS_VERSION}, cannot add runs to those"
+        )
+    if record.numerics_version < MODES_STEERED_SINCE and "pattern_speed" in record.steer:
+        raise InputError(
+            f"{output}: steered its modes in a way that could lose planets, and cannot be extended"
         )
     stored = stored_config(record, output)
     if stored.traits.retired:

@@ -2,6 +2,7 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -124,6 +125,15 @@ def test_a_campaign_of_half_gaussians_opens_and_is_not_extended(key, output, mon
     assert snapshot(output.parent) == before
     with pytest.warns(UserWarning):
         assert any("two half Gaussians" in each for each in load(output).summary()["warnings"])
+
+
+def test_a_campaign_that_steered_modes_in_the_former_way_is_not_extended(output, monkeypatch):
+    sample(NEPTUNE, output=output, runs=20, overrides=[LEVELS])
+    saved = resuming.find_saved(output)
+    former = replace(saved.record, numerics_version=6, steer="J2 J4 pattern_speed_m2_1")
+    monkeypatch.setattr(type(saved), "record", property(lambda self: former), raising=False)
+    with pytest.raises(InputError, match=r"could lose planets, and cannot be extended.*--overwrite"):
+        sample(NEPTUNE, output=output, runs=30, overrides=[LEVELS])
 
 
 def test_a_moon_that_was_taken_as_a_fluid_stays_one(output, monkeypatch):

@@ -136,9 +136,10 @@ def test_rough_waves_that_are_wrong_or_missing_only_cost_runs(monkeypatch):
 @pytest.mark.parametrize("kind", ["waves", "an f-mode"])
 def test_a_run_with_steered_modes_depends_on_its_id_and_the_saved_atlas_alone(kind):
     config, pilot, runs = screened()[:3] if kind == "waves" else sampled("pattern_speed_l4_m4")[:3]
-    again = Sampler(config, pilot.steer, Proposal.from_text(pilot.proposal.as_text())).run(13, 18)
-    for name, rows in again.items():
-        np.testing.assert_array_equal(rows, runs[name][13:18], name)
+    sampler = Sampler(config, pilot.steer, Proposal.from_text(pilot.proposal.as_text()))
+    for first, stop in (13, 18), (20, 21), (21, 22), (22, 23):
+        for name, rows in sampler.run(first, stop).items():
+            np.testing.assert_array_equal(rows, runs[name][first:stop], name)
 
 
 def test_a_wave_cannot_be_steered_apart_from_one_close_to_it():

@@ -26,6 +26,14 @@ NEARLY_ALL, SMOOTH = 90, 2.0
 PER_MEDIAN = 1.4826  # a Gaussian's sigma over the median of its absolute values
 
 
+def check_steerable(config: Config, asked: tuple[str, ...]) -> None:
+    if close := [name for name in asked if mode_of(name) and name not in distinct_modes(config)]:
+        raise InputError(
+            f"sampling.steer: {close[0]} is too near the next slower wave to be steered apart from it. "
+            "Leave it out: it still counts in the weights"
+        )
+
+
 def modes_to_try(config: Config, asked: tuple[str, ...] | None, values: Floats) -> tuple[str, ...]:
     """Those that the input steers, or else those that most fits to the other data miss.
 
@@ -34,11 +42,6 @@ def modes_to_try(config: Config, asked: tuple[str, ...] | None, values: Floats) 
     """
     distinct, observations = distinct_modes(config), config.observations
     if asked is not None:
-        if close := [name for name in asked if mode_of(name) and name not in distinct]:
-            raise InputError(
-                f"sampling.steer: {close[0]} is too near the next slower wave to be steered apart from it. "
-                "Leave it out: it still counts in the weights"
-            )
         return tuple(name for name in distinct if name in asked)
 
     def is_missed(name: str) -> bool:

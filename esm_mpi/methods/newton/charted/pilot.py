@@ -10,7 +10,7 @@ import numpy as np
 
 from esm_mpi.arrays import Flags, Floats
 from esm_mpi.errors import InputError
-from esm_mpi.methods.newton.charted.calibrating import CALIBRATED, modes_to_try, stand_ins_of
+from esm_mpi.methods.newton.charted.calibrating import CALIBRATED, check_steerable, modes_to_try, stand_ins_of
 from esm_mpi.methods.newton.charted.charting import evened, fit_charts
 from esm_mpi.methods.newton.charted.equations import solved_for, variates_of
 from esm_mpi.methods.newton.charted.probing import ROUGHENED, Probe, refusal, refusal_of_modes
@@ -111,6 +111,7 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
                 f"composition.structure: {layout.name} has no uncertain parameter, and needs one to "
                 "give the planet its mass at this radius"
             )
+    check_steerable(config, asked or ())
     observed = tuple(name for name in observed if not mode_of(name))
     scouting = Probe(config, observed, tuple(range(len(layouts))), None, "rough fits")
     scouts, fitting = _scout(scouting)
@@ -132,7 +133,7 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
     stand_ins = [tuple(each for each in own if each.name in steer) for own in scouting.stand_ins]
     stands_in = any(each.rough for own in stand_ins for each in own)
     rounds, enough = (ROUNDS, ENOUGH_SAMPLES) if steer + waves else (LONE_ROUNDS, LONE_SAMPLES)
-    rounds, few = (MODE_ROUNDS, FEW_WITH_MODES) if stands_in else (WAVE_ROUNDS if waves else rounds, FEW)
+    rounds, few = (MODE_ROUNDS, FEW_WITH_MODES) if stands_in else (rounds, FEW)
     odds, sure_rounds = (HOPELESS_ODDS, 3) if steer + waves else (LONE_ODDS, 2)
     learners = [
         _Learner(
@@ -142,7 +143,7 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
     ]
     steer += waves
     wanting = scouting.structures
-    for turn, steps in enumerate(rounds, len(SCOUTING)):
+    for turn, steps in enumerate(WAVE_ROUNDS if waves else rounds, len(SCOUTING)):
         atlas = Atlas(tuple(each.cover() for each in learners))
         runs = Probe(config, steer, wanting, atlas, f"round {turn - len(SCOUTING) + 1}").made(turn, steps)
         for index in wanting:

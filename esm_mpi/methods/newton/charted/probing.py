@@ -98,9 +98,9 @@ class Probe:
                 obstacles = config.interior.obstacles(values) | {
                     TOO_FEW_MODES: values["status"] == Status.TOO_FEW_MODES
                 }
-                if screened := any(map(is_wave, self.steer)):
+                if any(map(is_wave, self.steer)):
                     of_modes = {LADDER: values[LADDER], ROUGHENED: roughened(config, values, values[LADDER])}
-                uncounted = (values["tries"] == 0) & (bool(runner) and self.steers_modes and not screened)
+                uncounted = (values["tries"] == 0) & (bool(runner) and self.steers_modes)
                 return {
                     "log_weight": np.where(uncounted, np.nan, sum(factors.values(), np.zeros(len(ids)))),
                     "values": values.columns(config.observations.names),
@@ -144,8 +144,13 @@ def refusal(scouts: Probe, tried: Runs) -> InputError:
 def refusal_of_modes(config: Config, tried: Runs) -> InputError:
     """Why no run fits modes that were steered, when the other data can be fitted."""
     failure, count = "modes.observed: no interior was found that fits them all", len(tried["status"])
-    if not (rows := np.flatnonzero(tried["status"] == Status.SUCCESS)).size:
-        return InputError(f"{failure}: in {count:,} trial runs, {TOO_FEW_MODES}")
+    if not (
+        rows := np.flatnonzero((tried["status"] == Status.SUCCESS) & tried["max_density_respected"])
+    ).size:
+        cause = (
+            TOO_FEW_MODES if (tried["status"] == Status.TOO_FEW_MODES).any() else "none was an allowed planet"
+        )
+        return InputError(f"{failure}: in {count:,} trial runs, {cause}")
     best = rows[np.linalg.norm(tried["residuals"][rows], axis=1).argmin()]
     worst = np.argsort(-np.abs(tried["residuals"][best]))[:WORST_SHOWN]
     given = [(config.observations.measurements[column], tried["values"][best, column]) for column in worst]

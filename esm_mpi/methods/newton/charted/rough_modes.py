@@ -1,4 +1,4 @@
-"""The modes of a coarse solve, on few cells and degrees. One costs a twentieth of a true one.
+"""The modes of a coarse solve, on few cells and degrees. They cost a small part of the true ones.
 
 Which modes are the strongest is a close call, on which the two grids may differ. So a rough mode is the
 nearest to the observation among all that may be the true one.
@@ -17,8 +17,8 @@ from esm_mpi.physics.mode_names import Mode, is_wave, mode_of
 from esm_mpi.physics.modes.spectra import WEAKEST, Modes, Resolution, Search, Spectra, strongest
 from esm_mpi.physics.quantities import INDEX
 
-# With a third degree, weak g-modes resonate with an f-mode by accident, and each such kink adds solutions to a
-# run's equations. Waves need that degree, since they may be weak themselves.
+# With a third degree, weak g-modes resonate with an f-mode by accident, and each such kink adds solutions to
+# a run's equations. Waves need that degree, since they may be weak themselves.
 OF_F_MODES, OF_WAVES = Search(2, 14), Search(3, 16)
 ROUGH = Resolution(48, False)
 # The candidates are at most so many more than the waves, and have this part of the strength that a true one

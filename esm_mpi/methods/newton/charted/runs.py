@@ -71,7 +71,7 @@ class ChartedRunner:
             made.append(_run(search, chunk))
         # Steered f-modes may be far from their stand-ins. No count would make such a run's weight matter.
         hopeless = np.zeros(structure.size, bool)
-        if equations.stand_ins.names:
+        if equations.stand_ins.names and not cover.screen:  # the pilot needs the counts of missed waves
             self.problem.config.oscillations.fail_those_without(chunk.values)
             hopeless = chunk.values["mahalanobis"] > HOPELESS + math.sqrt(len(equations.likelihood.names))
         for each in made:

@@ -30,7 +30,8 @@ CORE = 0.8  # the scale of Student's t, at which its middle half is about as wid
 def clues_of(solved: Sketched, variates: Sequence[str]) -> Floats:
     """[draft, clue]: 1, the values of these variates, and some of the coarse solve's quantities."""
     own = [np.ones(len(solved.found)), *(solved.values[name] for name in variates)]
-    return np.column_stack([*own, np.nan_to_num(solved.quantities[:, MEASURED_CLUES])])
+    # In any other order of memory, the rounding of a row's sum would depend on the number of rows.
+    return np.ascontiguousarray(np.column_stack([*own, np.nan_to_num(solved.quantities[:, MEASURED_CLUES])]))
 
 
 class StandIns:
