@@ -10,7 +10,7 @@ from esm_mpi.physics.modes.cells import make_cells
 from esm_mpi.physics.modes.harmonics import make_harmonics
 from esm_mpi.physics.modes.rings import resonance_radius, speeds_within_rings
 from esm_mpi.physics.modes.solving import love_numbers, make_system
-from esm_mpi.physics.modes.spectra import Resolution, Spectra
+from esm_mpi.physics.modes.spectra import USUAL, Resolution, Search, Spectra
 from esm_mpi.physics.planet import DecayingWinds, WindPolynomial
 from esm_mpi.spec.constants import G
 from esm_mpi.spec.units import DEGREE_A_DAY
@@ -193,6 +193,22 @@ def test_a_rough_profiles_modes_converge_as_its_cells_are_halved():
     errors = [np.abs(frequencies(cells, False) / true - 1).max() for cells in (32, 64, 128, 256, 512)]
     assert (np.diff(np.log2(errors)) < -1.5).all()
     assert frequencies() == pytest.approx(true, rel=1e-4)  # for Saturn, a fifth of the usual theory error
+
+
+def test_an_f_mode_among_many_g_modes_is_the_one_that_a_long_search_finds():
+    """Polytropes with stable steps of random heights and places, which resonate with it in every way."""
+    random, q, count = np.random.default_rng(1), 0.15, 400
+    radius = np.linspace(1, 0, 256, endpoint=False)
+    smooth = spectra_of(planet_of(q), radius, np.interp(-radius, -LEVELS, rotating_polytrope(q)))
+    steps = random.gamma(0.05, size=(count, radius.size)) * (radius < random.uniform(0.3, 0.8, (count, 1)))
+    stable = steps.cumsum(axis=1) / steps.sum(axis=1)[:, None] * random.uniform(0.3, 3, (count, 1))
+    profiles = smooth.profiles.of(np.zeros(count, int))
+    profiles = profiles._replace(density=profiles.density + stable, stable=stable)
+    ours, true = (
+        Spectra(profiles, smooth.clouds, Resolution(96, True, Search(3, length))).f_mode(2, 2)
+        for length in (USUAL.single.steps, 50)
+    )
+    assert ours.frequency == pytest.approx(true.frequency, rel=2e-4)
 
 
 def test_a_mode_depends_on_no_other_profile_and_a_broken_one_gives_nan():

@@ -22,9 +22,9 @@ from esm_mpi.physics.modes.cells import Cells
 from esm_mpi.physics.modes.solving import System, combined, factorise, response, solve
 
 EXHAUSTED = 1e-7  # a new vector so much shorter than before it was made orthogonal is rounding
-# Far below the shift, one pole may stand for all the slow and retrograde modes, and its strength for none. So
-# under this part of the shift, a pole counts only if its frequency is known to that relative error.
-LOW, RESOLVED = 0.75, 0.03
+# Far from the shift, one pole may stand for many modes, and its strength for none. So outside these factors
+# of the shift, a pole counts only if its frequency is known to that relative error.
+LOW, HIGH, RESOLVED = 0.75, 1.5, 0.03
 
 
 class Krylov(NamedTuple):
@@ -56,7 +56,8 @@ def find_poles(system: System, cells: Cells, tide: int, shifts: Floats, steps: i
         share = (vectors[:, 0] * first).real * norms[:, None] * (1 - shifts[:, None] / frequency) ** 2
         doubt = np.abs(matrices[:, -1, -1:] * vectors[:, -1] / values**2)
     real = sound[:, None] & (values.imag == 0) & np.isfinite(frequency)
-    real &= (frequency > LOW * shifts[:, None]) | (doubt < RESOLVED * frequency)
+    near = (frequency > LOW * shifts[:, None]) & (frequency < HIGH * shifts[:, None])
+    real &= near | (doubt < RESOLVED * frequency)
     strength = np.where(real, share.clip(0) * 3 / (2 * system.harmonics.degrees[tide] + 1), 0.0)
     return Poles(np.where(real, frequency, np.nan), strength, vectors.real.swapaxes(1, 2)), krylov.basis[:-1]
 

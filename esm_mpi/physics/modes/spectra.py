@@ -43,6 +43,7 @@ USUAL = Resolution()
 WEAKEST = 1e-3
 SLOWEST_TIDE = 1e-4  # in the kernels' unit; a slower one is static, as on a planet that faces its host
 OFF_THE_POLE = 1.002  # a shift lies this factor from the mode, at which the matrix would be singular
+UNSURE = 2e-3  # relative: where two grids' f-modes differ by more, the search is made longer
 # Two grids' modes are the same one if they are nearest, in ln(frequency) plus this times ln(strength), and
 # that is under the second number.
 BY_STRENGTH, SAME_MODE = 0.01, 0.03
@@ -125,8 +126,15 @@ class Spectra:
 
     def f_mode(self, degree: int, order: int) -> Modes:
         """The prograde one: the strongest mode under a tide of its degree."""
-        modes = _extrapolated([poles for poles, _ in self._f_poles(degree, order)])
-        return Modes(*(each[:, 0] for each in strongest(self._in_si(modes, degree), 1)))
+        found, (single, several) = [poles for poles, _ in self._f_poles(degree, order)], self.resolution[2:]
+        modes = Modes(*(each[:, 0] for each in strongest(self._in_si(_extrapolated(found), degree), 1)))
+        # Among many g-modes, a pole that stands for several can pass for the strongest. Grids then differ.
+        coarse, fine = (strongest(Modes(*each[:2]), 1).frequency[:, 0] for each in (found[0], found[-1]))
+        if (unsure := np.abs(coarse / fine - 1) > UNSURE).any() and single.steps < several.steps:
+            longer = self.resolution._replace(single=single._replace(steps=several.steps))
+            again = Spectra(self.profiles.of(unsure), self.clouds, longer).f_mode(degree, order)
+            modes.frequency[unsure], modes.strength[unsure] = again
+        return modes
 
     def strongest(self, order: int, count: int, slowest: float, fastest: float) -> Modes:
         """So many modes between two pattern speeds, under a tide with l = m, slowest first."""
