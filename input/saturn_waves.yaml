@@ -46,5 +46,5 @@ modes:
   theory_error: 5 deg/d            # the default without winds; an assumption
 
 sampling:
-  runs: 8000                       # half an hour of one core; a result for a paper takes far more
+  runs: 8000                       # half an hour of one core, and a first look: 200 effective samples take 85,000
   seed: 1
