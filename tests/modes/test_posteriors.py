@@ -106,7 +106,8 @@ def screened():
         patch.setattr("esm_mpi.methods.newton.charted.pilot.WAVE_ROUNDS", (1, 1))
         pilot = run_pilot(config)
     assert pilot.steer == ("J2", *names) and pilot.proposal.atlas.covers[0].screen.candidates > 2
-    runs, columns, factors = sample_with(config, pilot.steer, pilot.proposal, 640)
+    # With under 25 effective samples beyond a percentile, its estimated error is itself too noisy.
+    runs, columns, factors = sample_with(config, pilot.steer, pilot.proposal, 2560)
     return config, pilot, runs, np.column_stack([columns, *(runs[name] for name in names)]), factors
 
 
@@ -128,9 +129,14 @@ def test_rough_waves_that_are_wrong_or_missing_only_cost_runs(monkeypatch):
     cover = replace(
         pilot.proposal.atlas.covers[0], screen=Screen(int(WIDTHS.searchsorted(1200 * DEGREE_A_DAY)), 3)
     )
-    runs, columns, _ = sample_with(config, pilot.steer, replace(pilot.proposal, atlas=Atlas((cover,))), 960)
-    columns = np.column_stack([columns, *(runs[name] for name in pilot.steer[1:])])
-    assert max(deviations(brute_force_of_waves(), columns, runs["weight"], power=0.15)) < LIMIT
+    runs, columns, _ = sample_with(config, pilot.steer, replace(pilot.proposal, atlas=Atlas((cover,))), 1920)
+    column, (true, weights) = COMPARED.index("envelope_base"), brute_force_of_waves()
+    for side in np.less, np.greater:  # the evidence of the planets with wrong waves, and of those with none
+        ours, theirs = (
+            w * side(c[:, column], 0.5**0.5) for c, w in ((columns, runs["weight"]), (true, weights))
+        )
+        error = np.hypot(*(each.std() / np.sqrt(each.size) for each in (ours, theirs)))
+        assert abs(ours.mean() - theirs.mean()) < LIMIT * error and error < theirs.mean() / LIMIT
 
 
 @pytest.mark.parametrize("kind", ["waves", "an f-mode"])
