@@ -100,20 +100,21 @@ class OutputTable:
         notes = sum(map(typeset.printed_length, whole._footer())) // NOTE_CHARACTERS
         first = max(ROWS_ON_A_PAGE // 4, ROWS_ON_A_PAGE - notes)
         starts = [0, *range(first, len(whole.rows), ROWS_ON_A_PAGE), len(whole.rows)]
+        widths = whole._widths()
         pages: list[str] = []
-        for (start, end), places in product(pairwise(starts), whole._column_groups()):
+        for (start, end), places in product(pairwise(starts), whole._column_groups(widths)):
             columns = [whole.columns[place] for place in places]
             rows = [[row[place] for place in places] for row in whole.rows[start:end]]
             if pages:
                 rest = OutputTable(self.name, "Continued", columns, rows)
-                pages.append("\\addtocounter{table}{-1}\n" + rest._environment("", whole._widths()))
+                pages.append("\\addtocounter{table}{-1}\n" + rest._environment("", widths))
             else:
-                pages.append(replace(whole, columns=columns, rows=rows)._environment(label, whole._widths()))
+                pages.append(replace(whole, columns=columns, rows=rows)._environment(label, widths))
         return ("\\clearpage\n" if len(pages) > 2 else "").join(pages)  # LaTeX can hold back only so many
 
-    def _column_groups(self) -> list[list[int]]:
+    def _column_groups(self, widths: Sequence[int]) -> list[list[int]]:
         """The places of the columns that share a page."""
-        widths, keys = self._widths(), list(range(self.key_columns))
+        keys = list(range(self.key_columns))
         groups = [keys.copy()]
         for place in range(self.key_columns, len(widths)):
             if keys and groups[-1] != keys and sum(widths[n] for n in (*groups[-1], place)) > PAGE_CHARACTERS:

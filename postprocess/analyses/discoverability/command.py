@@ -34,7 +34,7 @@ def run(args: argparse.Namespace) -> int:
     else:
         print_tables(discoverability_table(found, s.title).warned(s.warnings) for s, found in measured)
     for source, found in measured:
+        destination = Destination.of(args, assumptions_of([source]))
         for sketch in discoverability_sketches(found, source.planet):
-            destination = Destination.of(args, assumptions_of([source]))
             say(f"figure: {destination.save_plot(sketch.make().warned(source.warnings), source.prefix)}")
     return exit_status(sources)

@@ -7,6 +7,7 @@ Steered f-modes come last, and their values are those of `stand_ins`. Waves are 
 """
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 
@@ -76,8 +77,12 @@ class Equations:
         self._plain = np.array([self.names.index(name) for name in plain], np.int64), means, sigmas
         self._others = {name: given for name, given in drawn.items() if name not in plain}
         self._indices = np.array([INDEX[name] for name in self.measured], np.int64)
-        self._nodes = sketch(problem.model, np.zeros(0), np.zeros((3, 0)))
         self._slicer = layout.slicer(starts.shares[places], starts.offset[places])
+
+    @cached_property
+    def _nodes(self) -> int:
+        """Of a sketch. Asking compiles a kernel, which runs without modes do not need."""
+        return sketch(self.problem.model, np.zeros(0), np.zeros((3, 0)))
 
     def no_memory(self, count: int, full: bool = False) -> Floats:
         return np.zeros((count, memory_size(self.problem.model, full)))

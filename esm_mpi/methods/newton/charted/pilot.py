@@ -130,10 +130,10 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
     steer = tuple(name for name in observed if name in (worthy if asked is None else asked))
 
     random = np.random.default_rng(config.sampling.seed)
-    stand_ins = [tuple(each for each in own if each.name in steer) for own in scouting.stand_ins]
-    stands_in = any(each.rough for own in stand_ins for each in own)
+    stand_ins = tuple(tuple(each for each in own if each.name in steer) for own in scouting.stand_ins)
+    is_rough = replace(scouting, stand_ins=stand_ins).is_rough
     rounds, enough = (ROUNDS, ENOUGH_SAMPLES) if steer + waves else (LONE_ROUNDS, LONE_SAMPLES)
-    rounds, few = (MODE_ROUNDS, FEW_WITH_MODES) if stands_in else (rounds, FEW)
+    rounds, few = (MODE_ROUNDS, FEW_WITH_MODES) if is_rough else (rounds, FEW)
     odds, sure_rounds = (HOPELESS_ODDS, 3) if steer + waves else (LONE_ODDS, 2)
     learners = [
         _Learner(
@@ -150,7 +150,7 @@ def learn(config: Config, asked: tuple[str, ...] | None) -> Pilot:
             learners[index].learn(
                 {name: rows[runs["structure"] == index] for name, rows in runs.items()}, random
             )
-        if stands_in and not any(
+        if is_rough and not any(
             np.isfinite(rows["log_weight"]).any() for each in learners for _, rows in each.rounds
         ):
             break  # the charts would stay as they are, and these runs are dear
